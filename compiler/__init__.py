@@ -1,0 +1,1 @@
+"""The front ends: each turns one agent language into a net."""

@@ -1,0 +1,1 @@
+"""Firing: generated code for each transition, markings and scheduling."""

@@ -1,0 +1,1 @@
+"""Nets in other forms: JSON, diagrams, SNAKES and networkx."""

@@ -1,0 +1,43 @@
+"""What a front end registers under the `petri.languages` entry point."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from petri.net.model import Net
+
+
+@dataclass(frozen=True)
+class Option:
+    """A language's own option: `--name` on the command line, `name=` in Python."""
+
+    name: str
+    help: str
+    metavar: str = "TEXT"
+
+
+@dataclass(frozen=True)
+class Language:
+    """A front end. Its module should be quick to import: every command loads every language.
+
+    `compile(sources, **options)` takes a list of `Source` and returns a net, or raises `InputError`.
+    `functions()` gives the pure functions that its nets call by name, so that a stored net can find them again.
+    """
+
+    name: str
+    suffixes: tuple[str, ...]
+    compile: Callable[..., Net]
+    options: tuple[Option, ...] = ()
+    functions: Callable[[], Mapping[str, Callable[..., Any]]] = field(default=dict)
+
+
+@cache
+def languages() -> Mapping[str, Language]:
+    """The installed languages, by name."""
+    from importlib.metadata import entry_points
+
+    found: list[Language] = [entry.load() for entry in entry_points(group="petri.languages")]
+    return {language.name: language for language in sorted(found, key=lambda language: language.name)}

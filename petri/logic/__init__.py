@@ -1,0 +1,1 @@
+"""Terms, belief bases and queries."""

@@ -1,0 +1,1 @@
+"""The net as immutable data, its builder and its validation."""
