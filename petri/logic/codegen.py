@@ -1,0 +1,207 @@
+"""Goals as Python loops.
+
+Tokens and facts are ground, so it is known beforehand which variables are bound at each point of a goal.
+Unification then comes down to tests and assignments, and backtracking to nested loops.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Set
+from copy import copy
+from typing import Any, Self
+
+from petri.errors import EvaluationError, InputError, Span, suggestion
+from petri.logic.arithmetic import COMPARISONS, OPERATIONS, evaluate
+from petri.logic.functions import FUNCTIONS
+from petri.logic.goals import FALSE, OR, location, operands
+from petri.logic.printing import show
+from petri.logic.pycode import Loops, Module, row
+from petri.logic.terms import (
+    ANY,
+    Call,
+    Store,
+    Struct,
+    Term,
+    Text,
+    Var,
+    compare,
+    is_ground,
+    number,
+    open_parts,
+    struct,
+    variables,
+)
+
+_TERM_ORDER = {"@<": operator.lt, "@>": operator.gt, "@=<": operator.le, "@>=": operator.ge}
+_DEEPEST_TERM = 60
+
+
+class Search:
+    """Code that finds the solutions of goals, built up goal by goal. Subclasses add kinds of goal in `other`."""
+
+    def __init__(self, module: Module, functions: Mapping[str, Callable[..., Any]]) -> None:
+        self.module = module
+        self.functions = functions
+        self.loops = Loops()
+        self.names: dict[Var, str] = {}
+        self.at: Span | None = None
+
+    def fork(self) -> Self:
+        """A search of its own that starts with what is bound here."""
+        inner = copy(self)
+        inner.loops, inner.names = Loops(), dict(self.names)
+        return inner
+
+    def declare(self, given: Iterable[Var]) -> list[str]:
+        """Python names for variables that the caller is about to bind."""
+        names = {variable: self.module.fresh() for variable in given}
+        self.names.update(names)
+        return list(names.values())
+
+    def knows(self, term: Term) -> bool:
+        return all(part in self.names for part in open_parts(term) if type(part) is Var)
+
+    def value(self, term: Term, depth: int = 0) -> str:
+        """An expression for a term whose variables are bound."""
+        if type(term) is Var:
+            if term not in self.names:
+                raise InputError(f"nothing binds the variable {term.name}", self.at)
+            return self.names[term]
+        if is_ground(term) or not isinstance(term, Struct | Call):
+            return self.module.constant(term)
+        if depth > _DEEPEST_TERM:
+            raise InputError(f"a term with variables is nested more than {_DEEPEST_TERM} deep", self.at)
+        args = [self.value(arg, depth + 1) for arg in term.args]
+        if type(term) is Call:
+            return self._apply(term.name, args)
+        return f"{self.module.constant(struct)}({self.module.constant(term.name)}, {row(args)})"
+
+    def call(self, function: Callable[..., Any], *args: str) -> str:
+        return f"{self.module.constant(function)}({', '.join(args)})"
+
+    def _apply(self, name: str, args: list[str]) -> str:
+        if name in self.functions:
+            return self.call(_as_term, self.call(self.functions[name], *args), self.module.constant(name))
+        if (name, len(args)) in OPERATIONS:
+            return self.call(OPERATIONS[name, len(args)], *args, self.module.constant(self.at))
+        function = FUNCTIONS.get(name)
+        if function is None or function.__code__.co_argcount != len(args):
+            hint = "" if name in FUNCTIONS else suggestion(name, [*self.functions, *FUNCTIONS])
+            raise InputError(f"unknown function {name}/{len(args)}", self.at, hint)
+        return self.call(function, *args)
+
+    def _number(self, term: Term, depth: int = 0) -> str:
+        """An expression for the operand of an arithmetic function, which checks that it is a number."""
+        if type(term) is Struct and (term.name, len(term.args)) in OPERATIONS and depth < _DEEPEST_TERM:
+            args = [self._number(arg, depth + 1) for arg in term.args]
+            return self.call(OPERATIONS[term.name, len(args)], *args, self.module.constant(self.at))
+        return self.value(term, depth)
+
+    def match(self, pattern: Term, value: str) -> None:
+        """Test that a value fits a pattern, and bind the pattern's new variables."""
+        pending = [(pattern, value)]
+        while pending:
+            pattern, value = pending.pop()
+            if pattern == ANY:
+                continue
+            if type(pattern) is Var and pattern not in self.names:
+                self.names[pattern] = self._named(value)
+            elif type(pattern) is Struct and not pattern.ground:
+                value, constant = self._named(value), self.module.constant
+                self.loops.test(
+                    f"type({value}) is {constant(Struct)} and {value}.name == {constant(pattern.name)} "
+                    f"and len({value}.args) == {len(pattern.args)}"
+                )
+                pending += reversed([(arg, f"{value}.args[{i}]") for i, arg in enumerate(pattern.args)])
+            else:
+                self.loops.test(f"{value} == {self.value(pattern)}")
+
+    def _named(self, value: str) -> str:
+        if value.isidentifier():
+            return value
+        name = self.module.fresh()
+        self.loops.let(name, value)
+        return name
+
+    def solve(self, goal: Term, needed: Set[Var]) -> None:
+        """Add a goal. Of the variables that it can bind, only the `needed` ones are sure to be bound after it."""
+        goals = operands(goal)
+        last_use = {variable: i for i, part in enumerate(goals) for variable in variables(part)}
+        for i, part in enumerate(goals):
+            self._solve_one(part, {v for v in variables(part) if v in needed or last_use[v] > i})
+
+    def _solve_one(self, goal: Term, needed: Set[Var]) -> None:
+        if found := location(goal):
+            outer, self.at = self.at, found[0]
+            self.solve(found[1], needed)
+            self.at = outer
+        elif self.is_own(goal) or not self._built_in(goal, needed):
+            self.other(goal, needed)
+
+    def _built_in(self, goal: Term, needed: Set[Var]) -> bool:
+        at = self.module.constant(self.at)
+        match goal:
+            case str() if goal in (FALSE, "fail"):
+                self.loops.test("False")
+            case Struct(";", (_, _)):
+                self._either(goal, needed)
+            case Struct("\\+" | "not", (inner,)):
+                self.loops.test(f"not {self.provable(inner)}")
+            case Struct("=", (left, right)):
+                pattern, known = (left, right) if self.knows(right) else (right, left)
+                self.match(pattern, self._named(self.value(known)))
+            case Struct("\\=", sides) if len(sides) == 2:
+                self.loops.test(f"not {self.provable(struct('=', sides))}")
+            case Struct("==" | "\\==" as name, (left, right)):
+                self.loops.test(f"{self.value(left)} {'==' if name == '==' else '!='} {self.value(right)}")
+            case Struct("is", (result, expression)):
+                value = self._number(expression)
+                computed = type(expression) is Struct and (expression.name, len(expression.args)) in OPERATIONS
+                self.match(result, self._named(value if computed else self.call(evaluate, value, at)))
+            case Struct("+" | "-" | "*" | "/" | "mod" as name, (left, right, result)):
+                self.match(result, self._named(self._number(struct(name, (left, right)))))
+            case Struct(name, (left, right)) if name in COMPARISONS:
+                self.loops.test(self.call(COMPARISONS[name], self._number(left), self._number(right), at))
+            case Struct(name, (left, right)) if name in _TERM_ORDER:
+                self.loops.test(self.call(_TERM_ORDER[name], self.call(compare, *map(self.value, (left, right))), "0"))
+            case _:
+                return False
+        return True
+
+    def provable(self, goal: Term) -> str:
+        inner = self.fork()
+        inner.solve(goal, frozenset())
+        return inner.loops.succeeds()
+
+    def _either(self, goal: Term, needed: Set[Var]) -> None:
+        branches = operands(goal, OR)
+        new = [v for v in variables(goal) if v in needed and v not in self.names]
+        if not new:
+            self.loops.test(" or ".join(self.provable(branch) for branch in branches))
+            return
+        found = []
+        for branch in branches:
+            inner = self.fork()
+            inner.solve(branch, needed)
+            solution = row(inner.value(variable) for variable in new)
+            found.append(f"*[{inner.loops.comprehension(solution)}]")
+        self.loops.loop(row(self.declare(new)), f"dict.fromkeys([{', '.join(found)}])")
+
+    def is_own(self, goal: Term) -> bool:
+        """Whether the goal belongs to `other` even though a built-in has its name."""
+        return False
+
+    def other(self, goal: Term, needed: Set[Var]) -> None:
+        raise InputError(f"unknown goal {show(goal)}", self.at)
+
+
+def _as_term(value: object, function: str) -> Term:
+    """Check what a net's own function has returned."""
+    if isinstance(value, str | Text | Store) or type(value) is int or (type(value) is Struct and value.ground):
+        return value
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int | float):
+        return number(value)
+    raise EvaluationError(f"the function {function} returned {value!r}, which is not a ground term")
