@@ -1,0 +1,67 @@
+"""Compile agent programs to predicate/transition Petri nets; draw, run and verify them."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from petri.analysis.space import explore
+    from petri.engine.running import run
+    from petri.engine.simulation import Simulation
+    from petri.errors import EvaluationError, InputError, PetriError
+    from petri.formats.graphs import to_networkx
+    from petri.formats.snakes_from import from_snakes
+    from petri.formats.snakes_to import to_snakes
+    from petri.loading import load, loads
+    from petri.net.builder import NetBuilder
+    from petri.net.model import Net
+    from petri.saving import draw, save
+
+# Each name is imported when first used, so that a command pays only for what it needs.
+_HOMES = {
+    "EvaluationError": "errors",
+    "InputError": "errors",
+    "Net": "net.model",
+    "NetBuilder": "net.builder",
+    "PetriError": "errors",
+    "Simulation": "engine.simulation",
+    "draw": "saving",
+    "explore": "analysis.space",
+    "from_snakes": "formats.snakes_from",
+    "load": "loading",
+    "loads": "loading",
+    "run": "engine.running",
+    "save": "saving",
+    "to_networkx": "formats.graphs",
+    "to_snakes": "formats.snakes_to",
+}
+
+__all__ = [
+    "EvaluationError",
+    "InputError",
+    "Net",
+    "NetBuilder",
+    "PetriError",
+    "Simulation",
+    "draw",
+    "explore",
+    "from_snakes",
+    "load",
+    "loads",
+    "run",
+    "save",
+    "to_networkx",
+    "to_snakes",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'petri' has no attribute '{name}'")
+    value = globals()[name] = getattr(import_module(f"petri.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

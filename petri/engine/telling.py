@@ -1,0 +1,122 @@
+"""Firings and markings in the program's own terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from petri.engine.machine import Compiled, RawMode
+from petri.engine.marking import Marking
+from petri.errors import Span
+from petri.logic.functions import members
+from petri.logic.printing import show
+from petri.logic.terms import CONS, NIL, Store, Struct, Term, Text, Var, row_order, split_list, substitute
+from petri.net.model import Net, Place, Token
+
+Status: TypeAlias = Literal["succeeded", "failed", "deadlocked", "limit"]
+
+
+@dataclass(frozen=True, slots=True)
+class Act:
+    """An action that was performed, and by whom."""
+
+    agents: tuple[str, ...]
+    action: str
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """What a firing did: its actions, and a `note` on what `agents` decided or met with. Both may be empty."""
+
+    actions: tuple[Act, ...]
+    agents: tuple[str, ...]
+    note: str
+    span: Span | None
+
+
+@dataclass(frozen=True, slots=True)
+class Wait:
+    """Who is stuck, where, and for what."""
+
+    agents: tuple[str, ...]
+    reason: str
+    span: Span | None
+
+
+def words(phrase: Iterable[Term]) -> str:
+    return "".join(map(_word, phrase))
+
+
+def _word(term: Term) -> str:
+    if type(term) is Text:
+        return term.value
+    if term == NIL or (type(term) is Struct and term.name == CONS):
+        return ", ".join(map(show, split_list(term)[0]))
+    return show(term)
+
+
+def _names(agents: Term) -> tuple[str, ...]:
+    return tuple(map(show, split_list(agents)[0]))
+
+
+class Narrator:
+    """Turns modes into events."""
+
+    def __init__(self) -> None:
+        self._values: dict[Compiled, Callable[[RawMode], tuple[Term, ...]]] = {}
+
+    def event(self, mode: RawMode) -> Event:
+        step: Compiled = mode[0]
+        transition = step.transition
+        if step not in self._values:
+            actions = [term for action in transition.actions for term in (action.agents, action.term)]
+            self._values[step] = step.evaluator([*actions, transition.agents, *transition.note])
+        values, cut = self._values[step](mode), 2 * len(transition.actions)
+        acts = tuple(Act(_names(values[i]), show(values[i + 1])) for i in range(0, cut, 2))
+        return Event(acts, _names(values[cut]), words(values[cut + 1 :]), transition.span)
+
+
+def ending(net: Net, marking: Marking) -> Status:
+    """How a run has ended in a dead marking."""
+    if not net.language:
+        finals = (Marking({place: dict(tokens) for place, tokens in final}) for final in net.finals)
+        return "succeeded" if marking in finals else "deadlocked"
+    roles = {net.place(name).role for name in marking}
+    return "deadlocked" if "control" in roles else "failed" if "failed" in roles else "succeeded"
+
+
+def stores(net: Net, marking: Marking) -> dict[str, Store]:
+    """Each agent's beliefs, in name order."""
+    held = [token for name in marking if net.place(name).role == "beliefs" for token in marking[name]]
+    return {show(agent): store for agent, store in sorted(held, key=lambda t: show(t[0])) if isinstance(store, Store)}
+
+
+def beliefs(net: Net, marking: Marking) -> dict[str, list[str]]:
+    return {agent: [show(fact) for fact in store.facts()] for agent, store in stores(net, marking).items()}
+
+
+def waits(net: Net, marking: Marking) -> list[Wait]:
+    """What the stuck tokens of a program wait for."""
+    places = [net.place(name) for name in marking]
+    return [wait for place in places if place.waiting for wait in _waits_at(place, marking[place.name])]
+
+
+def _waits_at(place: Place, tokens: Mapping[Token, int]) -> list[Wait]:
+    alike: dict[tuple[Term, ...], dict[Term, None]] = {}
+    for token in sorted(tokens, key=row_order):
+        values = dict(zip(map(Var, place.fields), token, strict=False))
+        agents = alike.setdefault(tuple(substitute(part, values) for part in place.waiting), {})
+        agents[values.get(Var("Agent"), place.group)] = None
+    return [
+        Wait(tuple(map(show, agents)), words(_with_absent(part, agents) for part in phrase), place.span)
+        for phrase, agents in alike.items()
+    ]
+
+
+def _with_absent(part: Term, present: Mapping[Term, None]) -> Term:
+    match part:
+        case Struct("absent", (team,)):
+            absent = [show(member) for member in members(team) if member not in present]
+            return Text(", ".join(absent) or "each other")
+    return part

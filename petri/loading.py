@@ -1,0 +1,71 @@
+"""From files or text to a net, in whichever language they are written."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
+
+from petri.errors import InputError, Span, suggestion
+from petri.language import Language, languages
+from petri.net.model import Net
+from petri.source import Source, read_source
+
+
+def load(*paths: str | os.PathLike[str], language: str | None = None, **options: Any) -> Net:
+    """Compile the files of one program, or read a stored net. Suffixes tell the language unless it is given."""
+    if not paths:
+        raise InputError("no file was given")
+    names = list({os.path.realpath(path): os.fspath(path) for path in paths}.values())
+    sources = [read_source(name) for name in names]
+    return _compile(sources, _by_suffix(names) if language is None else _by_name(language), options)
+
+
+def loads(text: str, language: str, *, name: str = "<text>", **options: Any) -> Net:
+    """Like `load`, for one file's text. Errors call it `name`."""
+    return _compile([Source.of_text(name, text)], _by_name(language), options)
+
+
+def _read_json(sources: Sequence[Source]) -> Net:
+    from petri.formats.json_net import from_json
+
+    if len(sources) > 1:
+        raise InputError("a stored net is one file, and cannot be combined with another", Span(sources[1].name))
+    return from_json(sources[0].text, sources[0].name)
+
+
+def readable() -> Mapping[str, Language]:
+    """The installed languages, and the formats of stored nets."""
+    return {"json": Language("json", (".json",), _read_json), **languages()}
+
+
+def _by_name(name: str) -> Language:
+    known = readable()
+    if name.lower() not in known:
+        raise InputError(f"unknown language '{name}'", hint=suggestion(name, known) or f"known: {', '.join(known)}")
+    return known[name.lower()]
+
+
+def _by_suffix(names: Sequence[str]) -> Language:
+    known = {suffix: language for language in readable().values() for suffix in language.suffixes}
+    suffixes = [PurePath(name).suffix.lower() for name in names]
+    for name, suffix in zip(names, suffixes, strict=True):
+        if suffix not in known:
+            message = f"the suffix tells no language: use one of {' '.join(known)}, or give --language"
+            raise InputError(message, Span(name))
+        if known[suffix] is not known[suffixes[0]]:
+            message = f"this file is {known[suffix].name}, but {names[0]} is {known[suffixes[0]].name}"
+            raise InputError(f"{message}: a program has one language", Span(name))
+    return known[suffixes[0]]
+
+
+def _compile(sources: list[Source], language: Language, options: Mapping[str, Any]) -> Net:
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given:
+        if name not in (option.name for option in language.options):
+            raise InputError(f"{language.name} has no option '{name}'")
+    try:
+        return language.compile(sources, **given)
+    except InputError as error:
+        raise error._locate(dict(sources)) from None
