@@ -69,7 +69,8 @@ def _explain(error: UnexpectedInput, parser: Lark, source: Source, words: Mappin
 
     state = error.interactive_parser
     opener = _innermost_open(state.parser_state.value_stack)
-    expected = sorted({_describe(terminal, parser, words) for terminal in state.accepts()})
+    accepted = state.accepts()  # type: ignore[no-untyped-call]
+    expected = sorted({_describe(terminal, parser, words) for terminal in accepted})
     wanted = one_of(expected) if 0 < len(expected) <= _MOST_ALTERNATIVES else ""
     what = "the end of the file" if at_end else quote(found)
     if opener is not None and (at_end or (found in _CLOSERS.values() and found != _CLOSERS[opener.value])):
