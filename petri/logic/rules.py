@@ -105,7 +105,7 @@ class Rules:
         """Whether the program stores or defines the predicate."""
         return sig in self._replaced
 
-    def clauses_of(self, sig: Signature) -> list[Clause]:
+    def clauses_of(self, sig: Signature | None) -> list[Clause]:
         return list(self._by_head.get(sig, ()))
 
     def __hash__(self) -> int:
