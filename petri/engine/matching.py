@@ -15,7 +15,7 @@ from petri.logic.functions import members
 from petri.logic.goals import BELIEVES, equal, location, operands
 from petri.logic.pycode import Module, row
 from petri.logic.query import Functions, GuardSearch
-from petri.logic.terms import Call, Struct, Term, Var, open_parts, rewrite, variables
+from petri.logic.terms import ANY, Call, Struct, Term, Var, open_parts, rewrite, variables
 from petri.net.model import Arc, Each, Transition
 from petri.net.variables import MATCHING, fields
 
@@ -27,8 +27,9 @@ def anchor_of(transition: Transition) -> int | None:
         return matching[0] if matching else None
     computed = {found[0] for goal in operands(transition.guard) if (found := _equation(goal))}
     for i in matching:
-        pattern = transition.arcs[i].pattern
-        if not any(type(part) is Call for part in open_parts(*pattern)) and set(variables(*pattern)) - computed:
+        parts = list(open_parts(*transition.arcs[i].pattern))
+        binds = any(type(part) is Var and (part == ANY or part not in computed) for part in parts)
+        if binds and not any(type(part) is Call for part in parts):
             return i
     return matching[0]
 
@@ -158,6 +159,7 @@ class Joins(GuardSearch):
             if arc.kind == "input":
                 inputs.setdefault(arc.place, []).append((arc, token))
             if arc.weight > 1:
+                self._watch(self.bags[arc.place].on_add, token)  # another copy of an anchor starts no new task
                 self.loops.test(f"{self.module.constant(self.bags[arc.place].counts)}[{token}] >= {arc.weight:d}")
         for place, group in inputs.items():
             if len(group) > 1:
