@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import keyword
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -116,10 +116,10 @@ class Bulk(nets.ArcAnnotation):  # type: ignore[misc]
 
 
 class Labels:
-    """Makes the annotations of one transition. Terms reach expressions only through `constants`."""
+    """Makes the annotations of one transition. Terms reach expressions only through `constants`, the net's globals."""
 
-    def __init__(self, constants: dict[str, Any], functions: Mapping[str, Callable[..., Any]]) -> None:
-        self.constants, self.functions = constants, functions
+    def __init__(self, constants: Any, numbers: Iterator[int], functions: Mapping[str, Callable[..., Any]]) -> None:
+        self.constants, self._serials, self.functions = constants, numbers, functions
         self._names: dict[Var, str] = {}
         self._numbers = count(1)
 
@@ -134,7 +134,7 @@ class Labels:
         return Var(f"_@{next(self._numbers)}")
 
     def expression(self, term: Term, inputs: Sequence[Var], is_goal: bool = False) -> Any:
-        name = f"{'guard' if is_goal else 'term'}{len(self.constants)}"
+        name = f"{'guard' if is_goal else 'term'}{next(self._serials)}"
         self.constants[name] = Inscription(term, inputs, self.functions, is_goal)
         return nets.Expression(f"{name}({', '.join(map(self.name, inputs))})")
 

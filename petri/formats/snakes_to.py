@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -28,11 +29,11 @@ def to_snakes(net: Net) -> Any:
         for token, count in place.tokens:
             converted.tokens.add([snakes_token(token)], count)
         result.add_place(converted)
-    nodes, constants = transition_nodes(net), dict[str, Any]()
+    nodes, numbers = transition_nodes(net), itertools.count()
     standings = _standings(net, nodes)
     clocks = [place.name for place in net.places if place.clock]
     for transition in net.transitions:
-        converter = _Converter(name_wildcards(transition), Labels(constants, net.functions))
+        converter = _Converter(name_wildcards(transition), Labels(result.globals, numbers, net.functions))
         name = nodes[transition.name]
         node, inputs, outputs = converter.convert(name, standings[transition.timeout, transition.priority], clocks)
         result.add_transition(node)
@@ -40,8 +41,6 @@ def to_snakes(net: Net) -> Any:
             result.add_input(place_name, name, label)
         for place_name, label in outputs.items():
             result.add_output(place_name, name, label)
-    for name, inscription in constants.items():
-        result.globals[name] = inscription
     return result
 
 
@@ -118,6 +117,9 @@ class _Converter:
             )
             for clause, own in zip(transition.each, self.own, strict=True)
         ]
+        for label in (label for clause in each for label in clause.scope.outputs.values()):
+            if hasattr(label, "globals"):  # these are on no arc, so the net will not attach them
+                label.globals.attach(self.labels.constants)
         arcs = [arc for arc in transition.arcs if arc.kind in ("inhibitor", "reset")]
         arcs += [arc for clause in transition.each for arc in clause.arcs]
         taken = dict.fromkeys([*(arc.place for arc in arcs if arc.kind != "output"), *clocks])

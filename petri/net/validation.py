@@ -27,6 +27,8 @@ from petri.logic.terms import (
 from petri.net.model import FOREVER, WITHIN, Arc, ArcKind, Each, Look, Net, Place, Role, Tokens, Transition
 from petri.net.variables import MATCHING, bound_by, fields, name_wildcards
 
+_MOST_HINTS = 10
+
 T = TypeVar("T")
 Faults = Iterator[str | tuple[str, str]]
 """What is wrong with one node, each with a hint if there is one."""
@@ -56,7 +58,13 @@ class _Checker:
         self.places = {place.name: place for place in net.places}
         self.groups = {group.name for group in net.groups}
         self.lengths = token_lengths(net)
+        self.hints = 0
         self.sound: set[tuple[object, ...]] = set()  # inscriptions repeat, so each is compiled once
+
+    def hint(self, name: str, known: Iterable[str]) -> str:
+        """Each suggestion reads every known name, so only the first few faults get one."""
+        self.hints += 1
+        return suggestion(str(name), known) if self.hints <= _MOST_HINTS else ""
 
     def problems(self) -> Iterator[Problem]:
         net = self.net
@@ -82,7 +90,7 @@ class _Checker:
         if type(node.name) is not str or not node.name:
             yield "its name must be a string that is not empty"
         if node.group and node.group not in self.groups:
-            yield f"there is no group '{node.group}'", suggestion(node.group, self.groups)
+            yield f"there is no group '{node.group}'", self.hint(node.group, self.groups)
         yield from _one_of("look", node.look, get_args(Look))
 
     def place(self, place: Place) -> Faults:
@@ -124,7 +132,7 @@ class _Checker:
             yield f"the place '{name}' is listed twice"
         for name, tokens in final:
             if name not in self.places:
-                yield f"there is no place '{name}'", suggestion(name, self.places)
+                yield f"there is no place '{name}'", self.hint(name, self.places)
             elif not tokens:
                 yield f"the place '{name}' is listed without tokens", "leave out the places that are empty"
             else:
@@ -155,7 +163,7 @@ class _Checker:
         yield from _one_of("kind of an arc", arc.kind, get_args(ArcKind))
         title = f"the {arc.kind} arc on '{arc.place}'"
         if arc.place not in self.places:
-            yield f"there is no place '{arc.place}'", suggestion(arc.place, self.places)
+            yield f"there is no place '{arc.place}'", self.hint(arc.place, self.places)
         elif len(arc.pattern) != (length := self.lengths[arc.place]):
             yield f"{title} has {_fields(len(arc.pattern))}, but that place's tokens have {length}"
         elif arc.kind == "output" and self.places[arc.place].clock and arc.pattern:
@@ -167,6 +175,8 @@ class _Checker:
         parts = [_scope(field) or field if arc.kind == "reset" else field for field in arc.pattern]
         if any(_scope(part) is not None for part in [*parts, *open_parts(*parts)]):
             yield f"{title} misuses '{WITHIN}', which can only be a whole field of a reset arc"
+        elif sum(_scope(field) is not None for field in arc.pattern) > 1:
+            yield f"{title} has more than one '{WITHIN}'"
 
     def inscriptions(self, transition: Transition) -> Faults:
         shown = [transition.agents, *transition.note, *transition.fairness]
@@ -193,11 +203,11 @@ class _Checker:
         faults: list[str | tuple[str, str]] = []
         for part in open_parts(*values):
             if type(part) is Var and part not in known:
-                hint = suggestion(part.name, [variable.name for variable in bound])
+                hint = self.hint(part.name, [variable.name for variable in bound])
                 faults.append((f"nothing binds the variable {part.name}", hint))
         for part in open_parts(*values, guard):
             if type(part) is Call and part.name not in FUNCTIONS and part.name not in self.net.functions:
-                hint = suggestion(part.name, [*FUNCTIONS, *self.net.functions])
+                hint = self.hint(part.name, [*FUNCTIONS, *self.net.functions])
                 faults.append((f"there is no function '{part.name}'", hint))
         yield from faults
         if not faults:
