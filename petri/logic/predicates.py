@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from petri.logic.arithmetic import COMPARISONS
 from petri.logic.builtins import INVENTIVE
+from petri.logic.goals import AND, OR, location
 from petri.logic.rules import Clause, Rules, Signature, leaves
 from petri.logic.steps import Step, compile_steps
 from petri.logic.terms import TRUE, Call, Struct, Term, is_ground, open_parts, signature, struct
@@ -58,11 +59,14 @@ def _compile(clause: Clause, rules: Rules, watched: bool) -> _Compiled:
 
 
 class Predicates(dict[Signature | None, Predicate | None]):
-    """Each predicate is compiled when it is first looked up. One that has no clauses is None."""
+    """Each predicate is compiled when it is first looked up. One that has no clauses is None.
+
+    `impure` has those that lead to a built-in other than `,` and `;`, so that the order of goals may matter.
+    """
 
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
-        self._watched = _may_not_end(rules)
+        self._watched, self.impure = _analyse(rules)
 
     def __missing__(self, sig: Signature | None) -> Predicate | None:
         clauses = self._rules.clauses_of(sig)
@@ -75,24 +79,47 @@ def predicates_of(rules: Rules) -> Predicates:
     return Predicates(rules)
 
 
-def _may_not_end(rules: Rules) -> set[Signature | None]:
-    """The predicates that lie on or between cycles of calls, and can come by new terms. All others must end."""
+def _analyse(rules: Rules) -> tuple[set[Signature | None], set[Signature | None]]:
+    """The predicates that might not end, and the impure ones.
+
+    The first lie on or between cycles of calls, and can come by new terms.
+    """
     callees, callers = defaultdict(set), defaultdict(set)
-    inventive = set()
+    inventive, impure = set(), set()
     for clause in rules.clauses:
         sig = signature(clause.head)
         goals = [goal for goal, _ in leaves(clause.body, rules)]
         if _invents(clause, goals):
             inventive.add(sig)
+        if not _is_pure(clause.body, rules):
+            impure.add(sig)
         for callee in filter(rules.defines, map(signature, goals)):
             callees[sig].add(callee)
             callers[callee].add(sig)
-    stack = list(inventive)
+    recursive = _reaching_a_cycle(callees, callers) & _reaching_a_cycle(callers, callees)
+    return recursive & _reachable(inventive, callers), _reachable(impure, callers)
+
+
+def _reachable(starts: Set[Signature | None], successors: _Graph) -> set[Signature | None]:
+    reached, stack = set(starts), list(starts)
     while stack:
-        found = callers[stack.pop()] - inventive
-        inventive |= found
+        found = successors.get(stack.pop(), set()) - reached
+        reached |= found
         stack += found
-    return inventive & _reaching_a_cycle(callees, callers) & _reaching_a_cycle(callers, callees)
+    return reached
+
+
+def _is_pure(body: Term, rules: Rules) -> bool:
+    stack = [body]
+    while stack:
+        goal = stack.pop()
+        if found := location(goal):
+            stack.append(found[1])
+        elif type(goal) is Struct and signature(goal) in ((AND, 2), (OR, 2)):
+            stack += goal.args
+        elif goal != TRUE and rules.is_builtin(signature(goal)):
+            return False
+    return True
 
 
 def _invents(clause: Clause, goals: list[Term]) -> bool:

@@ -143,6 +143,7 @@ class _Scope:
             step, bindings, table = tasks.pop()
             kind, watch = step.kind, step.watch or table.watch
             if watch:
+                table.watch = watch
                 search.spend(1, watch)
             if kind == ANSWER:
                 if table is root:
@@ -156,6 +157,8 @@ class _Scope:
                     self._look_up(goal, predicate, step, bindings, table)
                 elif table is self._in_order:
                     yield from self._call_in_order(goal, step, bindings, watch)
+                elif self._next_goes_first(goal, step.then, bindings):
+                    tasks.append((replace(step.then, then=replace(step, then=step.then.then)), bindings, table))
                 else:
                     self._call(goal, predicate, step, bindings, table)
             elif kind == BUILTIN:
@@ -189,29 +192,42 @@ class _Scope:
             tried += 1
             if self._unify(goal, fact, step.then, bindings, table) and one_will_do:
                 return
-        if watch := step.watch or table.watch:
+        if watch := table.watch:
             self._search.spend(tried // 2, watch)
 
     def _builtin(self, step: Step, bindings: Bindings, table: _Table) -> None:
         name, written = (step.goal.name, step.goal.args) if type(step.goal) is Struct else (step.goal, ())
         args = [resolve(arg, bindings) for arg in written]
         solutions = step.detail(Context(name, step.at, _fresh(bindings)), *args)
-        if watch := step.watch or table.watch:
+        if watch := table.watch:
             made = [solution[1] for solution in solutions]
             walked = sum(len(split_list(term)[0]) for term in (*args, *made)) if name.isidentifier() else 0
             self._search.spend(len(solutions) + walked // 4 + survey(args)[1], watch)
         for left, right in reversed(solutions):
             self._unify(left, right, step.then, bindings, table)
 
+    def _next_goes_first(self, goal: Term, then: Step, bindings: Bindings) -> bool:
+        """Whether to look up the facts that follow a pure call first, as they would give it a bound argument.
+
+        Otherwise `path(X, Z), edge(Z, last)` would work out every path.
+        """
+        if then.kind != CALL or type(goal) is not Struct or any(map(is_ground, goal.args)):
+            return False
+        predicates, after = self._search.predicates, resolve(then.goal, bindings)
+        following = predicates[signature(after)]
+        if type(after) is not Struct or (following and following.tabled) or signature(goal) in predicates.impure:
+            return False
+        return any(map(is_ground, after.args)) and not set(goal.args).isdisjoint(after.args)
+
     def _call(self, goal: Term, predicate: Predicate, step: Step, bindings: Bindings, table: _Table) -> None:
-        search, watch = self._search, step.watch or table.watch
+        search, watch = self._search, table.watch
         names, size = survey([goal])
         call = renamed(goal, names, "#")
         if watch:
             search.spend(2 * size + 1, watch)
         callee = search.complete.get(call) or self._tables.get(call)
         if callee is None:
-            if step.then is DONE and names and self._inline(call, predicate, names, bindings, table, watch):
+            if step.then is DONE and names and self._inline(call, predicate, names, bindings, table):
                 return
             callee = self._tables[call] = _Table(len(names), watch)
             self._expand(call, predicate, callee)
@@ -221,21 +237,18 @@ class _Scope:
         for answer, ground in callee.answers.items():
             self._resume(waiting, answer, ground)
 
-    def _inline(
-        self, call: Term, predicate: Predicate, names: list[str], env: Bindings, table: _Table, watch: Clause | None
-    ) -> bool:
+    def _inline(self, call: Term, predicate: Predicate, names: list[str], bindings: Bindings, table: _Table) -> bool:
         """Let a last call whose answers are its caller's write them straight to the caller's table.
 
         This makes right recursion along a chain linear. A call is inlined for one table only; others share a table.
         """
-        if [resolve(variable, env) for variable in table.variables] != [Var(name) for name in names]:
+        if [resolve(variable, bindings) for variable in table.variables] != [Var(name) for name in names]:
             return False
         if (call, table) not in self._inlined:
             if call in self._search.inlined:
                 return False
             self._search.inlined.add(call)
             self._inlined.add((call, table))
-            table.watch = watch
             self._expand(call, predicate, table)
         return True
 
