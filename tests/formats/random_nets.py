@@ -15,7 +15,8 @@ PATTERNS = {
 }
 
 
-def random_net(seed):
+def random_net(seed, plain=False):
+    """A `plain` net keeps to what most tools have: no priority, timeout, each clause, reset or guard that binds."""
     rng = random.Random(seed)
 
     def some(values, least=1):
@@ -30,7 +31,7 @@ def random_net(seed):
     net.place("ready", [("a", 0), ("b", 1), *some([(who, n) for who in "abc" for n in digits], 0)])
     net.place("path", some(["[]", "[0]", "[1, 0]", "[2, 1, 0]", "[0, 1]"]))
     net.place("clock", some([(n, time) for n in digits for time in (0, 1, 2.5, "forever")]), clock=True)
-    plain = rng.random() < 0.3
+    plain = rng.random() < 0.3 or plain
     for number in range(rng.randint(3, 6)):
         net.transition(f"t{number}", **_transition(rng, plain))
     return net.build()

@@ -44,8 +44,8 @@ def size(graph):
     return len(graph[0]), graph[1].total()
 
 
-def small_nets(seeds, most=60):
-    nets = map(random_net, seeds)
+def small_nets(seeds, most=60, plain=False):
+    nets = (random_net(seed, plain) for seed in seeds)
     return [net for net in nets if petri.explore(net, max_states=most).complete]
 
 
@@ -131,7 +131,7 @@ def test_a_plain_net_is_made_of_stock_classes_and_comes_back_equal():
 
 def test_stock_nets_come_back_with_the_same_graph():
     returned = 0
-    for net in small_nets(range(160)):
+    for net in small_nets(range(100), plain=True):
         converted = to_snakes(net)
         if all(type(transition) is sn.Transition for transition in converted.transition()):
             assert our_graph(from_snakes(converted)) == our_graph(net), net.name
