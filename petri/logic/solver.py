@@ -8,7 +8,7 @@ to do. Scopes are generators on a list, and work is a stack of tasks: Python's o
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -27,19 +27,20 @@ MAX_STEPS = 500_000  # for recursion that makes new terms or numbers; other recu
 Row = tuple[Term, ...]
 
 
-def solve(base: BeliefBase, goal: Term, wanted: Sequence[Var]) -> list[Row]:
+def solve(base: BeliefBase, goal: Term, wanted: Sequence[Var], given: Mapping[Var, Term] | None = None) -> list[Row]:
     """The distinct values of `wanted` for which the goal holds, in the standard order.
 
+    `given` has ground values for some variables; unlike substituting them, it lets the goal be compiled once.
     What an answer leaves unbound is called `_0`, `_1` and so on.
     """
-    solutions = _solutions(base, _query(goal, tuple(wanted), base.rules))
+    solutions = _solutions(base, _query(goal, tuple(wanted), base.rules), given)
     rows = {variant(tuple([resolve(variable, bindings) for variable in wanted]), "_") for bindings in solutions}
     return sorted(rows, key=row_order)
 
 
-def holds(base: BeliefBase, goal: Term) -> bool:
+def holds(base: BeliefBase, goal: Term, given: Mapping[Var, Term] | None = None) -> bool:
     """Whether the goal has a solution."""
-    return bool(_solutions(base, _query(goal, (), base.rules)))
+    return bool(_solutions(base, _query(goal, (), base.rules), given))
 
 
 @lru_cache(maxsize=4096)
@@ -47,15 +48,16 @@ def _query(goal: Term, wanted: tuple[Var, ...], rules: Rules) -> Step:
     return compile_steps(name_anonymous(goal), wanted, rules)
 
 
-def _solutions(base: BeliefBase, first: Step) -> list[Bindings]:
+def _solutions(base: BeliefBase, first: Step, given: Mapping[Var, Term] | None) -> list[Bindings]:
+    bindings = {variable.name: value for variable, value in (given or {}).items()}
     search = _Search(base, repeatable=False)
     try:
-        return search.run(first)
+        return search.run(first, bindings)
     except EvaluationError:
         if search.steps > MAX_STEPS:
             raise
     # Which error comes first depends on the order of the facts, so the one to report is found in a fixed order.
-    return _Search(base, repeatable=True).run(first)
+    return _Search(base, repeatable=True).run(first, bindings)
 
 
 class _Table:
@@ -95,8 +97,8 @@ class _Search:
         self.open_goals: set[tuple[Step, Row]] = set()
         self.steps = 0
 
-    def run(self, first: Step) -> list[Bindings]:
-        runs = [_Scope(self, first, {}, None, ordered=False).run()]
+    def run(self, first: Step, bindings: Bindings) -> list[Bindings]:
+        runs = [_Scope(self, first, bindings, None, ordered=False).run()]
         found: list[Bindings] | None = None
         while runs:
             try:

@@ -120,6 +120,7 @@ def test_answers_agree(seed, with_rules):
             assert holds(beliefs, goal) == bool(solutions), goal
             given = {name: rng.choice(VALUES) for name in names if name not in wanted and rng.random() < 0.5}
             fitting = [binding for binding in solutions if given.items() <= binding.items()]
+            assert solve(beliefs, goal, wanted, given) == rows(fitting, wanted), goal
             assert Query(goal, list(given), wanted).answers(beliefs, *given.values()) == rows(fitting, wanted), goal
 
 
