@@ -86,7 +86,7 @@ class Search:
         if (name, len(args)) in OPERATIONS:
             return self.call(OPERATIONS[name, len(args)], *args, self.module.constant(self.at))
         function = FUNCTIONS.get(name)
-        if function is None or function.__code__.co_argcount != len(args):
+        if function is None or (len(args) < 2 if name in ("add", "remove") else len(args) != 1):
             hint = "" if name in FUNCTIONS else suggestion(name, [*self.functions, *FUNCTIONS])
             raise InputError(f"unknown function {name}/{len(args)}", self.at, hint)
         return self.call(function, *args)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 from petri.errors import EvaluationError, Span
@@ -19,12 +19,17 @@ def belief_base(term: Term, at: Span | None = None) -> BeliefBase:
     return term
 
 
-def _add(base: Term, fact: Term) -> Term:
-    return (base if type(base) is BeliefBase else belief_base(base)).add(fact)
+def _add(base: Any, *facts: Term) -> Term:
+    if type(base) is not BeliefBase:
+        belief_base(base)
+    for fact in facts:
+        base = base.add(fact)
+    changed: Term = base
+    return changed
 
 
-def _remove(base: Term, fact: Term) -> Term:
-    return (base if type(base) is BeliefBase else belief_base(base)).remove(fact)
+def _remove(base: Term, *facts: Term) -> Term:
+    return reduce(BeliefBase.remove, facts, belief_base(base))
 
 
 def _cell(term: Term) -> tuple[Term, ...]:

@@ -1,0 +1,91 @@
+"""What the commands share: reading the program, and printing."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import wraps
+from typing import Any
+
+import click
+
+from petri.engine.marking import Marking
+from petri.engine.telling import waits
+from petri.errors import InputError, Span
+from petri.language import languages
+from petri.loading import load
+from petri.net.model import Net
+
+LIMIT = 3
+_MOST_NAMES = 6
+
+seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Decides every open choice.")
+
+
+def program_command(name: str) -> Callable[[Callable[..., int | None]], click.Command]:
+    """Make a command of a function that takes the loaded `net` and `as_json`, and returns the exit status."""
+    options = {option.name: option for language in languages().values() for option in language.options}
+
+    def decorate(function: Callable[..., int | None]) -> click.Command:
+        @wraps(function)
+        def callback(files: Sequence[str], language: str | None, **arguments: Any) -> None:
+            if arguments.get("output"):
+                refuse_overwriting(arguments["output"], files)
+            net = load(*files, language=language, **{option: arguments.pop(option) for option in options})
+            click.get_current_context().exit(function(net, **arguments) or 0)
+
+        command = click.command(name)(callback)
+        command.params += [
+            click.Argument(["files"], nargs=-1, required=True),
+            *(click.Option([f"--{o.name}"], metavar=o.metavar, help=o.help) for o in options.values()),
+            click.Option(["--language"], metavar="NAME", help="The files' language, whatever their suffix."),
+            click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object."),
+        ]
+        return command
+
+    return decorate
+
+
+def refuse_overwriting(output: str, inputs: Iterable[str]) -> None:
+    if os.path.exists(output) and any(os.path.exists(name) and os.path.samefile(name, output) for name in inputs):
+        raise InputError("this is an input file, and would be overwritten", Span(output))
+
+
+def print_json(value: Mapping[str, Any]) -> None:
+    print(json.dumps(value))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def names(agents: Sequence[str]) -> str:
+    shown = (
+        agents
+        if len(agents) <= _MOST_NAMES
+        else [*agents[: _MOST_NAMES - 2], f"and {len(agents) - _MOST_NAMES + 2} more"]
+    )
+    return " ".join(shown)
+
+
+def line_of(span: Span | None) -> str:
+    return f"{span.file}:{span.line}" if span and span.line else ""
+
+
+def stuck(net: Net, marking: Marking) -> list[str]:
+    """A deadlock in words: who waits, where, for what."""
+    lines = []
+    for wait in waits(net, marking):
+        where = f" at {line_of(wait.span)}" if wait.span else ""
+        lines.append(f"{names(wait.agents)} {'waits' if len(wait.agents) == 1 else 'wait'}{where} {wait.reason}")
+    return lines or [f"nothing can fire in {marking}"]
+
+
+def belief_lines(beliefs: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each agent's facts, with agents that hold the same ones on one line."""
+    holders: dict[str, list[str]] = {}
+    for agent, facts in beliefs.items():
+        if facts:
+            holders.setdefault(" ".join(facts), []).append(agent)
+    return [f"{names(agents)}: {facts}" for facts, agents in holders.items()]

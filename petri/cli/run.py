@@ -1,0 +1,51 @@
+"""`petri run`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from petri.cli.common import LIMIT, belief_lines, counted, print_json, program_command, seed_option, stuck
+from petri.cli.trace import TracePrinter
+from petri.engine.running import MAX_STEPS, Run, observed_run
+from petri.net.model import Net
+
+_EXIT = {"succeeded": 0, "failed": 1, "deadlocked": 1, "limit": LIMIT}
+
+
+@program_command("run")
+@seed_option
+@click.option(
+    "--max-steps", type=click.IntRange(0), default=MAX_STEPS, show_default=True, help="Stop after so many firings."
+)
+@click.option("-q", "--quiet", is_flag=True, help="Print only the result, and keep no actions.")
+@click.option("-v", "--verbose", is_flag=True, help="Print every firing.")
+def command(net: Net, as_json: bool, seed: int, max_steps: int, quiet: bool, verbose: bool) -> int:
+    """Make one run and print its trace."""
+    printer = None if as_json or quiet else TracePrinter(net, verbose)
+    result = observed_run(net, seed, max_steps, keep_actions=as_json and not quiet, observe=printer)
+    if as_json:
+        print_json(_as_json(result, quiet))
+    else:
+        _print_result(net, result)
+    return _EXIT[result.status]
+
+
+def _as_json(result: Run, quiet: bool) -> dict[str, Any]:
+    value: dict[str, Any] = {key: getattr(result, key) for key in ("status", "steps", "seed", "beliefs")}
+    if not quiet:
+        value["actions"] = [{"agents": act.agents, "action": act.action} for act in result.actions]
+    return value
+
+
+def _print_result(net: Net, result: Run) -> None:
+    firings = f"{counted(result.steps, 'firing')} (seed {result.seed})"
+    if result.status == "limit":
+        print(f"stopped at the limit of {firings}; raise it with --max-steps")
+    else:
+        print(f"{result.status} after {firings}")
+    for line in stuck(net, result.marking) if result.status == "deadlocked" else ():
+        print(f"  {line}")
+    if lines := belief_lines(result.beliefs):
+        print("beliefs:", *lines, sep="\n  ")

@@ -1,0 +1,45 @@
+"""From a net to a file, in the format that the file's suffix names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Mapping
+from pathlib import PurePath
+
+from petri.errors import InputError, Span
+from petri.net.model import Net, Token
+from petri.source import write_file
+
+PICTURES = (".svg", ".png", ".pdf", ".dot")
+
+
+def save(net: Net, path: str | os.PathLike[str]) -> None:
+    """Store a net as `.json`, for `load` to read back."""
+    from petri.formats.json_net import to_json
+
+    suffix_of(path, (".json",))
+    write_file(path, to_json(net).encode())
+
+
+def draw(
+    net: Net,
+    path: str | os.PathLike[str],
+    *,
+    only: str | None = None,
+    marking: Mapping[str, Mapping[Token, int]] | None = None,
+    detail: bool = False,
+) -> None:
+    """Draw a net as `.svg`, `.png`, `.pdf` or `.dot`.
+
+    `only` keeps one plan or agent. `marking` replaces the initial one. `detail` shows every node, arc and inscription.
+    """
+    from petri.formats.diagram import render
+
+    write_file(path, render(net, suffix_of(path, PICTURES)[1:], only=only, marking=marking, detail=detail))
+
+
+def suffix_of(path: str | os.PathLike[str], known: Collection[str]) -> str:
+    suffix = PurePath(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(f"the suffix tells no format: use one of {' '.join(known)}", Span(os.fspath(path)))
+    return suffix
