@@ -28,7 +28,7 @@ class Run:
 
 
 def run(net: Net, *, seed: int = 0, max_steps: int = MAX_STEPS, quiet: bool = False) -> Run:
-    """Fire a net until nothing can fire, or `max_steps` times. A `quiet` run keeps no actions, so its memory is flat."""
+    """Fire a net until nothing can fire, or `max_steps` times. A `quiet` run keeps no actions: memory stays flat."""
     return observed_run(net, seed, max_steps, keep_actions=not quiet)
 
 

@@ -153,7 +153,7 @@ class Scheduler:
         return offer[0].pick(offer, self._random) if offer[0].clauses else offer
 
     def run(self, limit: int, observe: Callable[[RawMode], None] | None = None) -> int:
-        """Fire until nothing can, or `limit` times, and return how often. `observe` sees each mode once it has fired."""
+        """Fire until nothing can, or `limit` times, and return how often. `observe` sees each mode after it fires."""
         choose = self.choose
         for fired in range(limit):
             mode = choose()

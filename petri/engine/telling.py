@@ -10,9 +10,10 @@ from petri.engine.machine import Compiled, RawMode
 from petri.engine.marking import Marking
 from petri.errors import Span
 from petri.logic.functions import members
+from petri.logic.goals import location
 from petri.logic.printing import show
 from petri.logic.terms import CONS, NIL, Store, Struct, Term, Text, Var, row_order, split_list, substitute
-from petri.net.model import Net, Place, Token
+from petri.net.model import Net, Phrase, Place, Token
 
 Status: TypeAlias = Literal["succeeded", "failed", "deadlocked", "limit"]
 
@@ -103,15 +104,25 @@ def waits(net: Net, marking: Marking) -> list[Wait]:
 
 
 def _waits_at(place: Place, tokens: Mapping[Token, int]) -> list[Wait]:
-    alike: dict[tuple[Term, ...], dict[Term, None]] = {}
+    alike: dict[Phrase, dict[Term, None]] = {}
+    present: dict[Phrase, dict[Term, None]] = {}
     for token in sorted(tokens, key=row_order):
         values = dict(zip(map(Var, place.fields), token, strict=False))
-        agents = alike.setdefault(tuple(substitute(part, values) for part in place.waiting), {})
-        agents[values.get(Var("Agent"), place.group)] = None
-    return [
-        Wait(tuple(map(show, agents)), words(_with_absent(part, agents) for part in phrase), place.span)
-        for phrase, agents in alike.items()
-    ]
+        phrase = tuple(substitute(part, values) for part in place.waiting)
+        agent = values.get(Var("Agent"), place.group)
+        alike.setdefault(phrase, {})[agent] = present.setdefault(_placed(phrase, place)[0], {})[agent] = None
+    found = []
+    for whole, agents in alike.items():
+        phrase, span = _placed(whole, place)
+        found.append(
+            Wait(tuple(map(show, agents)), words(_with_absent(part, present[phrase]) for part in phrase), span)
+        )
+    return found
+
+
+def _placed(phrase: Phrase, place: Place) -> tuple[Phrase, Span | None]:
+    found = location(phrase[-1])
+    return (phrase[:-1], found[0]) if found else (phrase, place.span)
 
 
 def _with_absent(part: Term, present: Mapping[Term, None]) -> Term:

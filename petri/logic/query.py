@@ -10,9 +10,10 @@ from petri.errors import EvaluationError, InputError, Span
 from petri.logic.beliefs import BeliefBase
 from petri.logic.codegen import Search
 from petri.logic.functions import belief_base, members
+from petri.logic.goals import located
 from petri.logic.printing import show
 from petri.logic.pycode import Module, row
-from petri.logic.rules import Rules
+from petri.logic.rules import Rules, unsupported
 from petri.logic.terms import (
     Struct,
     Term,
@@ -39,6 +40,7 @@ class Query:
 
     def __init__(self, goal: Term, inputs: Sequence[Var], outputs: Sequence[Var], at: Span | None = None) -> None:
         self._goal, self._inputs, self._outputs, self._at = goal, inputs, outputs, at
+        self._located = located(at, goal) if at else goal
         self._compiled: dict[Rules, Callable[..., Answers]] = {}
         self.answers: Callable[..., Answers] = self._dispatch
 
@@ -50,6 +52,8 @@ class Query:
         return self.answers(base, *values)
 
     def _compile(self, rules: Rules) -> Callable[..., Answers]:
+        if problems := unsupported(self._goal, rules, self._at):
+            raise EvaluationError(problems)
         search = _FactSearch(rules)
         search.at, constant = self._at, search.module.constant
         parameters = ["base", *search.declare(self._inputs)]
@@ -72,14 +76,15 @@ class Query:
     def _solve(self, base: BeliefBase, *values: Term) -> Answers:
         from petri.logic.solver import holds, solve
 
-        goal = substitute(self._goal, dict(zip(self._inputs, values, strict=True)))
+        given = dict(zip(self._inputs, values, strict=True))
         if not self._outputs:
-            return [()] if holds(base, goal) else []
-        found = solve(base, goal, self._outputs)
+            return [()] if holds(base, self._located, given) else []
+        found = solve(base, self._located, self._outputs, given)
         for answer in found:
             for variable, value in zip(self._outputs, answer, strict=True):
                 if not is_ground(value):
-                    raise EvaluationError(f"the query {show(goal)} leaves {variable.name} unbound", self._at)
+                    goal = show(substitute(self._goal, given))
+                    raise EvaluationError(f"the query {goal} leaves {variable.name} unbound", self._at)
         return found
 
 

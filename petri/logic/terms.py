@@ -56,6 +56,10 @@ class Store(ABC):
     def facts(self) -> list[Term]:
         """What is stored, in the standard order of terms."""
 
+    def all_facts(self) -> list[Term]:
+        """`facts`, and any bookkeeping that users are not shown."""
+        return self.facts()
+
 
 class _Entry(ref):  # type: ignore[type-arg]
     __slots__ = ("key",)
@@ -224,7 +228,7 @@ def compare(left: Term, right: Term) -> int:
         if isinstance(left, Struct | Call) and isinstance(right, Struct | Call):
             stack.extend(zip(reversed(left.args), reversed(right.args), strict=True))
         elif isinstance(left, Store) and isinstance(right, Store) and left != right:
-            stack.append((make_list(left.facts()), make_list(right.facts())))
+            stack.append((make_list(left.all_facts()), make_list(right.all_facts())))
     return 0
 
 

@@ -90,7 +90,8 @@ class Place:
 
     `fields` names a token's fields; the one called `Agent` says whose token it is. On a `clock`, the last field
     is the time that the token has left. `waiting` tells, in terms of `fields`, what a token that is stuck here
-    waits for; in it, `absent(List)` stands for those agents of a list who are not stuck here too.
+    waits for; in it, `absent(List)` stands for those agents of a list who are not stuck here too, and a location
+    at its end (see `petri.logic.goals.located`) replaces `span`.
     """
 
     name: str

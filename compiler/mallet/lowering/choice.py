@@ -121,6 +121,7 @@ class _Choice:
         step = ctx.step("backtrack", self.span, look="failure", priority=Priority.FAILURE)
         ctx.together(step, self.inside).put(self.entry, {TRIED: TRIED})
         step.also("input", self.failed, {FRAME: FRAME, LABEL: self.label})
+        step.also("reset", self.failed, {FRAME: FRAME, LABEL: self.label})  # a team operator fails once for each doer
         step.put(ctx.unit.cancel, {SCOPE: make_list([self.label], FRAME)})
         tell(step, ctx.team, "backtrack: branch ", BRANCH, " has failed")
         step = ctx.step("FAIL", self.span, "every branch has failed", "failure", self.priority)
@@ -132,7 +133,7 @@ class _Choice:
     def _if_false(self, i: int, branch: Branch, mode: IfFalse) -> None:
         assert branch.preference is not None
         responses = partial(self._blocked, i, branch), self._resume, partial(self._give_up, i, mode)
-        obstacle = Obstacle(branch.preference, mode, f"branch {i}", self.ctx.scope, (), *responses)
+        obstacle = Obstacle(branch.preference, mode, f"branch {i}", self.ctx.scope, (), *responses, led=True)
         respond(self.ctx, self.deciding, obstacle, self.priority)
 
     def _blocked(self, i: int, branch: Branch, ctx: Context, step: Step, point: Point) -> Part:

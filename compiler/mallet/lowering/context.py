@@ -13,13 +13,14 @@ from compiler.mallet.lowering.logic import AGENT, ALONE, BELIEFS, TEAM, Asked, S
 from compiler.mallet.lowering.wording import phrase
 from compiler.mallet.syntax import Cond, Program, Routine
 from petri.errors import Span
-from petri.logic.goals import believes, equal, negation
+from petri.logic.goals import believes, equal, located, negation
 from petri.logic.terms import NIL, TRUE, Call, Term, Var, compound, make_list, variables
 from petri.net.model import Arc, Group, Look, Phrase, Place, Transition
 
 FRAME = Var("Frame")  # the call path, innermost first; a scope is a frame with all that it has called
 LABEL = Var("Label")  # the first element of a callee's frame
 SCOPE = Var("Scope")
+CALLED_AT = Var("CalledAt")  # where a team operator was invoked, for telling a deadlock
 MEMBER = Var("Member")
 RETURN: Mapping[Var, Term] = {FRAME: Call("tail", (FRAME,)), LABEL: Call("head", (FRAME,))}
 BELIEFS_PLACE = "beliefs"
@@ -87,11 +88,14 @@ class Unit:
             self.subnets[routine.name] = Subnet(routine, done, failed)
         return self.subnets[routine.name]
 
-    def enter(self, part: Part, routine: Routine, frame: Term, team: Term, values: Mapping[str, Term]) -> None:
+    def enter(
+        self, part: Part, routine: Routine, frame: Term, team: Term, values: Mapping[str, Term], at: Span | None = None
+    ) -> None:
         """Send a doer into a routine. `values` has its parameters, and any precondition variables that are fixed."""
         subnet = self.subnet(routine)
         fixed = tuple(sorted(set(values).difference(str(parameter.value) for parameter in routine.parameters)))
-        part.put(self.entry(subnet, fixed), {FRAME: frame, TEAM: team, **{Var(n): v for n, v in values.items()}})
+        fields = {FRAME: frame, TEAM: team, CALLED_AT: located(at or routine.span, TRUE)}
+        part.put(self.entry(subnet, fixed), fields | {Var(name): value for name, value in values.items()})
 
     def entry(self, subnet: Subnet, fixed: tuple[str, ...] = ()) -> Point:
         if fixed not in subnet.entries:

@@ -139,6 +139,9 @@ class _Delegation:
         if is_ground(agents) and len(members(agents)) == 1:
             step.each(MEMBER, others).put(told, {AGENT: MEMBER, FINISHERS: agents})
             return told
+        if not is_ground(others):
+            step.where(negation(_is_empty(others)))
+            self._step("done", end, _is_empty(others), "nobody waits").put(exit)
         finished = ctx.point(self.span, "one has finished")
         ctx.finishes.append(finished)
         step.put(finished, {FINISHERS: finishers, OTHERS: others})

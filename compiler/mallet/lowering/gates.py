@@ -10,7 +10,7 @@ from compiler.flow import Part, Point, Step
 from compiler.mallet.lowering.context import Context, holds, lacks, satisfiable
 from compiler.mallet.lowering.logic import Asked, Scope, ask
 from compiler.mallet.lowering.means import preconditions
-from compiler.mallet.lowering.remedies import Obstacle, respond
+from compiler.mallet.lowering.remedies import ATTEMPTS, Obstacle, respond
 from compiler.mallet.lowering.wording import conds_text
 from compiler.mallet.syntax import IfFalse, Routine
 from petri.errors import Span
@@ -75,7 +75,7 @@ class Gate:
         for applies, true, false, which in [(earlier, 0, i, "an earlier"), (later, i + 1, None, "a later")]:
             if applies:
                 step = ctx.step("start over", self.span, f"{which} pre-cond is false", priority=priority)
-                self._between(true, false, ctx, step, point).put(self.entry)
+                self._between(true, false, ctx, step, point).put(self.entry, {ATTEMPTS: ATTEMPTS})
 
     def _give_up(self, ctx: Context, mode: IfFalse, step: Step, crew: Part) -> None:
         if mode.skips:

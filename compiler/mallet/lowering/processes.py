@@ -136,7 +136,9 @@ def _invoke(ctx: Context, call: Invoke, entry: Point, exit: Point, delegated: bo
     step = ctx.step(process_text(call), call.span, priority=Priority.HANDOVER)
     step.take(entry)
     step.put(calling, {LABEL: label})
-    ctx.unit.enter(step, routine, make_list([label], FRAME), (ctx if routine.kind == "toper" else caller).team, values)
+    ctx.unit.enter(
+        step, routine, make_list([label], FRAME), (ctx if routine.kind == "toper" else caller).team, values, call.span
+    )
     step = ctx.step("return", call.span, priority=Priority.HANDOVER)
     step.take(calling)
     step.also("input", subnet.done, {variable: variable for variable in subnet.done.first})

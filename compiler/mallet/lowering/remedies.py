@@ -37,6 +37,7 @@ class Obstacle:
 
     `blocked` makes a step gather the team at a point while the obstacle stands, as an agent who meets it.
     `resume` adds the steps that leave a point, at some priority, once it is gone. `give_up` skips or fails.
+    If it is `led`, only the first member's beliefs count.
     """
 
     requirement: Requirement
@@ -47,6 +48,7 @@ class Obstacle:
     blocked: Callable[[Context, Step, Point], Part]
     resume: Callable[[Context, Point, int], None]
     give_up: Callable[[Step, Part], None]
+    led: bool = False
 
     def step(self, ctx: Context, label: str, caption: str = "", priority: int = 0, final: bool = False) -> Step:
         look: Look = "failure" if final and not self.mode.skips else "main"
@@ -63,7 +65,9 @@ class Obstacle:
 
 def respond(ctx: Context, entry: Point, obstacle: Obstacle, priority: int = 0) -> None:
     mode = obstacle.mode
-    caption = f"not {conds_text(obstacle.requirement.conds)}"
+    entry.defaults[ATTEMPTS] = NIL
+    conds = obstacle.requirement.conds
+    caption = f"{'not' if len(conds) == 1 else 'not all of'} {conds_text(conds)}"
     step = obstacle.step(ctx, mode_text(mode), caption, priority, final=mode.remedy == "none")
     crew = obstacle.blocked(ctx, step, entry)
     if mode.remedy == "none":
@@ -74,7 +78,7 @@ def respond(ctx: Context, entry: Point, obstacle: Obstacle, priority: int = 0) -
             _waiting(ctx.sharing(LEFT), entry, obstacle), {LEFT: FOREVER if mode.seconds is None else mode.seconds}
         )
     else:
-        crew.put(_achieving(ctx.sharing(ATTEMPTS), entry, obstacle), {ATTEMPTS: NIL})
+        crew.put(_achieving(ctx, entry, obstacle))
 
 
 def _waiting(ctx: Context, entry: Point, obstacle: Obstacle) -> Point:
@@ -110,9 +114,8 @@ def _achieving(ctx: Context, entry: Point, obstacle: Obstacle) -> Point:
         tell(step, ALONE, "try ", means.invocation, f" to achieve {conds_text([missing])}")
     step = obstacle.step(ctx, f"nothing left to try: {'skip' if obstacle.mode.skips else 'fail'}", final=True)
     crew = obstacle.blocked(ctx, step, achieving)
-    consult(
-        step, negation(disjunction(*(goal for _, _, goal, _ in candidates))), [v for *_, new in candidates for v in new]
-    )
+    exhausted = negation(disjunction(*(goal for _, _, goal, _ in candidates)))
+    consult(step if obstacle.led else crew, exhausted, [v for *_, new in candidates for v in new])
     obstacle.concede(step, crew, ALONE, " could not be achieved")
     return achieving
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from compiler.flow import Part, Point, Step
 from compiler.mallet.lowering.context import (
+    CALLED_AT,
     FRAME,
     MEMBER,
     RETURN,
@@ -66,7 +67,7 @@ class Routines:
             meeting = _counted(ctx, routine, entry)
             ctx = replace(ctx, meets_by=tuple(variables(*scope.values.values())))
             gate = operator(ctx, routine, scope, meeting, leave, heading, routine.span)
-            ctx.awaits_team(meeting, routine.span, "join in ", gate.invocation)
+            ctx.awaits_team(meeting, routine.span, "join in ", gate.invocation, CALLED_AT)
 
     def _plan(self, ctx: Context, subnet: Subnet, entry: Point, scope: Scope) -> None:
         """P3: the doers enter together, and from then on each watches the termination conditions."""
