@@ -1,0 +1,74 @@
+"""Keeping arcs within their clusters, so that each can be laid out and read by itself."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from petri.formats.diagram.parts import Edge, Node, element_id
+
+
+def adopted(nodes: list[Node], edges: list[Edge]) -> list[Node]:
+    """Move a place of no group into the only group that uses it."""
+    group = {node.id: node.group for node in nodes}
+    users: dict[str, set[str]] = {}
+    for edge in edges:
+        users.setdefault(edge.place, set()).add(group[edge.transition])
+    return [
+        replace(node, group=min(users[node.id])) if not node.group and len(users.get(node.id, ())) == 1 else node
+        for node in nodes
+    ]
+
+
+def stubbed(nodes: list[Node], edges: list[Edge], by_call: bool) -> tuple[list[Node], list[Edge]]:
+    """Lead each arc that leaves its transition's group to a stub inside that group.
+
+    A stub stands for one place or, `by_call`, for a whole group from a call to its returns.
+    """
+    known = {node.id: node for node in nodes}
+    callers = _callers(known, edges) if by_call else {}
+    stubs: dict[str, Node] = {}
+    rerouted = []
+    for edge in edges:
+        place, step = known[edge.place], known[edge.transition]
+        if place.group == step.group:
+            rerouted.append(edge)
+            continue
+        if caller := callers.get((step.id, place.group)):
+            id = element_id("stub", f"{caller} {element_id('group', place.group)}")
+            stub = Node("stub", id, place.group, place.group, step.group)
+        else:
+            id = element_id("stub", f"{element_id('group', step.group)} {place.id}")
+            named = place.label in ("", place.name)
+            label = place.name if named else ": ".join(filter(None, (place.group, place.label)))
+            stub = Node("stub", id, place.name, label, step.group, place.look)
+        stubs[id] = stub
+        rerouted.append(replace(edge, place=id))
+    return [*nodes, *stubs.values()], rerouted
+
+
+def _callers(known: dict[str, Node], edges: list[Edge]) -> dict[tuple[str, str], str]:
+    """For a transition and another group, the transition that stands for the call of that group which it is part of.
+
+    A call puts tokens in the other group and in a place of its own, from which its returns take them.
+    """
+    local: dict[tuple[str, str], list[str]] = {}
+    crossing = []
+    for edge in edges:
+        group = known[edge.place].group
+        if group == known[edge.transition].group:
+            local.setdefault((edge.transition, edge.kind), []).append(edge.place)
+        elif group:
+            crossing.append((edge.transition, edge.kind, group))
+    callers: dict[tuple[str, str], str] = {}
+    waiting: dict[tuple[str, str], str] = {}
+    for wanted in ("output", "input"):
+        for step, kind, group in crossing:
+            if kind == wanted:
+                places = [(place, group) for place in local.get((step, kind), ())]
+                caller = next((waiting[place] for place in places if place in waiting), None)
+                if kind == "output":
+                    caller = caller or step
+                    waiting.update(dict.fromkeys(places, caller))
+                if caller:
+                    callers[step, group] = caller
+    return callers
