@@ -131,7 +131,7 @@ class Interpreter(Statements):
         """Whom a thread needs for its next step, and where they meet."""
         match top := thread.top:
             case Call() if self.program.routines[top.name].kind == "toper":
-                return tuple(sorted(top.context.team)), (top.name, top.args, top.party, top.tried)
+                return tuple(sorted(top.context.team)), (top.name, top.args, top.party)
             case Call() | Begin() | Decide() | Scope():
                 return top.context.team, (type(top), getattr(top, "node", getattr(top, "kind", "")), top.context.path)
             case Split():
@@ -174,14 +174,16 @@ class Interpreter(Statements):
         """Each (name, arguments, fixed variables, whether its precondition holds) whose effects give `wanted`."""
         matches = [{syntax.SELF: agent}]
         for cond in wanted:
-            kinds = {"": [""], "not": ["not", "neg"], "neg": ["neg"]}.get(getattr(cond, "kind", ""), [])
+            kinds = {"": [""], "not": ["not", "neg"], "neg": ["neg"], "unknown": ["not"]}[getattr(cond, "kind", "")]
             atom = getattr(cond, "inner", cond)
             row = values(syntax.atom_of(cond).args, {**binding, syntax.SELF: agent})
             effects = [syntax.atom_of(each) for each in routine.effects if getattr(each, "kind", "") in kinds]
             effects = [each for each in effects if isinstance(atom, syntax.Atom) and each.name == atom.name]
             matches = [m for each in effects for old in matches if (m := match(each.args, row, old)) is not None]
         for found in matches:
-            fixed = frozen({name: found[name] for name in found if name not in variables(routine.parameters)})
+            parameters = {name: found[name] for name in variables(routine.parameters) if name in found}
+            found = {**parameters, syntax.SELF: agent} if routine.kind == "toper" else found
+            fixed = frozen({name: found[name] for name in found if name not in parameters})
             answers = self.ask(state, agent, conjuncts(routine.preconditions), found)
             for answer in answers or [found]:
                 if None not in (args := values(routine.parameters, answer)):
@@ -351,7 +353,7 @@ class Interpreter(Statements):
             return self.call(state, group)
         if index == top.wait.cause:
             return []
-        return [state.swap(group, [thread.amend(wait=None, tried=NOTHING, party=()) for thread in group])]
+        return [state.swap(group, [thread.amend(wait=None, party=()) for thread in group])]
 
     def expire(self, state, waits):
         nearest = min((group[0].top.wait.left for group in waits), default=inf)

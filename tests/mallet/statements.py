@@ -208,10 +208,11 @@ class Statements:
     def joint(self, thread, node):
         context = thread.top.context
         lists = tuple(self.doers(thread, branch.doers) for branch in node.branches)
-        doers = sum(lists, ())
-        if len(set(doers)) < len(doers) or not set(doers) <= set(context.team):
+        doers = self.expand(sum(lists, ()))
+        if not set(doers) <= set(context.team):
             return [Refused()]
-        return self.share_out(thread, doers, [Split(id(node), context, lists)])
+        apart = len(doers) == sum(map(len, lists))
+        return self.share_out(thread, doers, [Split(id(node), context, lists) if apart else Refused()])
 
     def share_out(self, thread, doers, frames):
         """A doer runs the frames and reports its finish; any other member waits for all the doers in the team."""

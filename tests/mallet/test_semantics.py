@@ -67,6 +67,8 @@ case("finishes end with their call",
      "(foreach (cond (round ?r)) (Do t (sub ?r)))", "deadlocked", team="a b",
      more="""(beliefs a (round 1) (round 2) (on 1)) (beliefs b (round 1) (round 2) (on 2))
              (plan sub (?r) (process (if (cond (on ?r)) (Do a (skip)))))""")
+case("finishes that nobody waits for are not kept", "(Do t (spin)) (spin)", team="a b", diverges=True,
+     more="(plan spin () (process (while (cond (eq self a)) (Do t (skip)))))")
 case("a doer outside the team is a failure", "(Do a (Do b (mark x)))", "failed", team="a b")
 case("a bare plan is done by a team of one", "(sub)", "failed", team="a b",
      more="(plan sub () (process (Do t (mark x))))")
@@ -108,6 +110,8 @@ case("a binding ends with its forall", f"{BIND('a')} (forall (cond (eq 1 ?n)) {B
 case("a choice falls back and undoes nothing", "(choice ((priority 1) (Do a (doomed))) ((Do b (mark x))))",
      "succeeded a.did(tried) b.did(x)", team="a b")
 case("a choice fails with its last branch", "(choice ((Do a (crash))) ((Do a (doomed))))", "failed a.did(tried)")
+case("a team operator's failure costs one branch", "(choice ((priority 1) (Do t (join))) ((Do a (mark x))))",
+     "succeeded a.did(x)", team="a b", more="(toper join () (pre-cond (never)))")
 case("the first member decides and binds", "(choice ((prefcond (p ?v)) (Do t (mark ?v))))",
      "succeeded a.did(y) b.did(y)", team="b a", more="(beliefs a (p x)) (beliefs b (p y))")
 case("no workable branch is a deadlock", "(choice ((prefcond (never)) (Do a (skip))))", "deadlocked")
@@ -145,6 +149,12 @@ case("missing conditions are achieved from left to right", "(op)", "succeeded a.
      more=NEEDS("(lit) (key ?k) (did ?k)") + "(beliefs a (key k))")
 case("a neg effect achieves a not", "(op)", "succeeded a.did(x)",
      more=NEEDS("(not (p))") + "(beliefs a (p)) (ioper deny () (effects (neg (p))))")
+case("a not effect achieves an unknown", "(light) (op)", "succeeded a.did(x)", more=NEEDS("(unknown (lit))"))
+case("an achiever is tried once for all the lists", "(op)", "failed", more="""
+     (ioper op () (pre-cond (p) :IF-FALSE ACHIEVE-FAIL) (pre-cond (q) :IF-FALSE ACHIEVE-FAIL))
+     (ioper up () (effects (p) (not (q)))) (ioper down () (effects (q) (not (p))))""")
+case("doers give up only when none has anything left to try", "(join)", "failed a.did(x) b.did(x)", team="a b",
+     more="(toper join () (pre-cond (did x) (never) :IF-FALSE ACHIEVE-FAIL))")
 case("achievers that need each other give up", "(op)", "failed", more=NEEDS("(p)") + """
      (ioper hen () (pre-cond (q) :IF-FALSE ACHIEVE-FAIL) (effects (p)))
      (ioper egg () (pre-cond (p) :IF-FALSE ACHIEVE-FAIL) (effects (q)))""")
