@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from petri.analysis.coloured import ColouredModel, State
 from petri.engine.marking import Marking
 from petri.engine.telling import Status, beliefs, ending
+from petri.engine.views import Shown, Views
 from petri.errors import InputError
 from petri.net.model import Net
 
@@ -25,6 +26,7 @@ class Outcome:
 
     status: Status
     beliefs: dict[str, list[str]]
+    views: Shown
     marking: Marking = field(repr=False, compare=False)
 
 
@@ -89,8 +91,12 @@ def explore(net: Net, *, max_states: int = MAX_STATES) -> StateSpace:
 
 
 def _outcomes(net: Net, dead: list[Marking]) -> list[Outcome]:
-    ends = (Outcome(ending(net, marking), beliefs(net, marking), marking) for marking in reversed(dead))
-    distinct = {(end.status, tuple(map(tuple, end.beliefs.values()))): end for end in ends}
+    views = Views(net)
+    ends = (
+        Outcome(ending(net, marking), beliefs(net, marking), views.shown(marking), marking)
+        for marking in reversed(dead)
+    )
+    distinct = {(end.status, tuple(map(tuple, end.beliefs.values())), repr(end.views)): end for end in ends}
     return [distinct[key] for key in sorted(distinct)]
 
 

@@ -12,6 +12,7 @@ import click
 
 from petri.engine.marking import Marking
 from petri.engine.telling import waits
+from petri.engine.views import Shown
 from petri.errors import InputError, Span
 from petri.language import languages
 from petri.loading import load
@@ -89,3 +90,7 @@ def belief_lines(beliefs: Mapping[str, Sequence[str]]) -> list[str]:
         if facts:
             holders.setdefault(" ".join(facts), []).append(agent)
     return [f"{names(agents)}: {facts}" for facts, agents in holders.items()]
+
+
+def view_lines(views: Shown) -> list[str]:
+    return [f"{name} of {line}" for name, held in views.items() for line in belief_lines(held)]

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from petri.analysis.space import MAX_STATES, StateSpace, explore
-from petri.cli.common import LIMIT, belief_lines, counted, print_json, program_command, stuck
+from petri.cli.common import LIMIT, belief_lines, counted, print_json, program_command, stuck, view_lines
 from petri.net.model import Net
 
 _MOST_OUTCOMES = 20
@@ -32,7 +32,7 @@ def _as_json(net: Net, space: StateSpace) -> dict[str, Any]:
     keys = ["complete", "states", "edges", "deadlock", "diverges"]
     if not net.language:
         return {key: getattr(space, key) for key in [*keys, "max_tokens_in_place", "max_tokens_per_marking"]}
-    outcomes = [{"status": outcome.status, "beliefs": outcome.beliefs} for outcome in space.outcomes]
+    outcomes = [{"status": outcome.status, "beliefs": outcome.beliefs, **outcome.views} for outcome in space.outcomes]
     return {**{key: getattr(space, key) for key in keys}, "outcomes": outcomes}
 
 
@@ -47,6 +47,6 @@ def _print_space(net: Net, space: StateSpace) -> None:
     print(counted(len(space.outcomes), "outcome") + ("" if space.complete else " so far"))
     for outcome in space.outcomes[:_MOST_OUTCOMES]:
         waiting = stuck(net, outcome.marking) if outcome.status == "deadlocked" else []
-        print(f"  {outcome.status}", *waiting, *belief_lines(outcome.beliefs), sep="\n    ")
+        print(f"  {outcome.status}", *waiting, *belief_lines(outcome.beliefs), *view_lines(outcome.views), sep="\n    ")
     if len(space.outcomes) > _MOST_OUTCOMES:
         print(f"  and {len(space.outcomes) - _MOST_OUTCOMES:,} more, which --json lists")

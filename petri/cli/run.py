@@ -6,10 +6,13 @@ from typing import Any
 
 import click
 
-from petri.cli.common import LIMIT, belief_lines, counted, print_json, program_command, seed_option, stuck
+from petri.cli.common import LIMIT, belief_lines, counted, print_json, program_command, seed_option, stuck, view_lines
 from petri.cli.trace import TracePrinter
 from petri.engine.running import MAX_STEPS, Run, observed_run
+from petri.formats.mermaid import sequence_diagram
 from petri.net.model import Net
+from petri.saving import suffix_of
+from petri.source import write_file
 
 _EXIT = {"succeeded": 0, "failed": 1, "deadlocked": 1, "limit": LIMIT}
 
@@ -21,10 +24,15 @@ _EXIT = {"succeeded": 0, "failed": 1, "deadlocked": 1, "limit": LIMIT}
 )
 @click.option("-q", "--quiet", is_flag=True, help="Print only the result, and keep no actions.")
 @click.option("-v", "--verbose", is_flag=True, help="Print every firing.")
-def command(net: Net, as_json: bool, seed: int, max_steps: int, quiet: bool, verbose: bool) -> int:
+@click.option("--sequence", "output", metavar="FILE", help="Write the actions as a Mermaid sequence diagram, .mmd.")
+def command(net: Net, as_json: bool, seed: int, max_steps: int, quiet: bool, verbose: bool, output: str | None) -> int:
     """Make one run and print its trace."""
+    if output:
+        suffix_of(output, (".mmd", ".mermaid"))
     printer = None if as_json or quiet else TracePrinter(net, verbose)
-    result = observed_run(net, seed, max_steps, keep_actions=as_json and not quiet, observe=printer)
+    result = observed_run(net, seed, max_steps, keep_actions=bool(output) or (as_json and not quiet), observe=printer)
+    if output:
+        write_file(output, sequence_diagram(net.agents, result.actions).encode())
     if as_json:
         print_json(_as_json(result, quiet))
     else:
@@ -36,7 +44,7 @@ def _as_json(result: Run, quiet: bool) -> dict[str, Any]:
     value: dict[str, Any] = {key: getattr(result, key) for key in ("status", "steps", "seed", "beliefs")}
     if not quiet:
         value["actions"] = [{"agents": act.agents, "action": act.action} for act in result.actions]
-    return value
+    return value | result.views
 
 
 def _print_result(net: Net, result: Run) -> None:
@@ -49,3 +57,5 @@ def _print_result(net: Net, result: Run) -> None:
         print(f"  {line}")
     if lines := belief_lines(result.beliefs):
         print("beliefs:", *lines, sep="\n  ")
+    for line in view_lines(result.views):
+        print(line)

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from petri.cli.common import line_of, names
 from petri.engine.machine import RawMode
 from petri.engine.telling import Narrator
+from petri.engine.views import Views
+from petri.logic.printing import show
 from petri.net.model import Net
 
 _TEXT_WIDTH = 56
@@ -17,6 +19,7 @@ class TracePrinter:
 
     def __init__(self, net: Net, verbose: bool) -> None:
         self._narrator = Narrator()
+        self._views = Views(net)
         self._every_firing = verbose or not net.language
         self._width = min(len(names(net.agents)), 28)
         self._step = 0
@@ -31,6 +34,13 @@ class TracePrinter:
             event = self._narrator.event(mode)
             for act in event.actions:
                 self._line(act.agents, act.action, line_of(event.span))
+            if any(act.message for act in event.actions):
+                for change in self._views.changes(mode):
+                    signed = [
+                        *(f"-{show(term)}" for term in change.lost),
+                        *(f"+{show(term)}" for term in change.gained),
+                    ]
+                    print(f"{'':{self._width + 11}}{change.agent}'s {change.name}: {' '.join(signed)}")
             if event.note:
                 self._line(event.agents, f"  {event.note}", line_of(event.span))
 

@@ -9,6 +9,7 @@ from petri.engine.machine import RawMode
 from petri.engine.marking import Marking, initial_marking
 from petri.engine.scheduler import Scheduler
 from petri.engine.telling import Act, Narrator, Status, beliefs, ending
+from petri.engine.views import Shown, Views
 from petri.errors import InputError
 from petri.net.model import Net
 
@@ -24,6 +25,7 @@ class Run:
     seed: int
     beliefs: dict[str, list[str]]
     actions: list[Act]
+    views: Shown
     marking: Marking = field(repr=False)
 
 
@@ -50,4 +52,4 @@ def observed_run(
     steps = scheduler.run(max_steps, record if keep_actions else observe)
     marking = scheduler.machine.marking()
     status: Status = "limit" if steps == max_steps and scheduler.choose() else ending(net, marking)
-    return Run(status, steps, seed, beliefs(net, marking), actions, marking)
+    return Run(status, steps, seed, beliefs(net, marking), actions, Views(net).shown(marking), marking)

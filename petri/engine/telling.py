@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from petri.engine.machine import Compiled, RawMode
@@ -24,6 +24,7 @@ class Act:
 
     agents: tuple[str, ...]
     action: str
+    message: bool = field(default=False, repr=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +75,9 @@ class Narrator:
             actions = [term for action in transition.actions for term in (action.agents, action.term)]
             self._values[step] = step.evaluator([*actions, transition.agents, *transition.note])
         values, cut = self._values[step](mode), 2 * len(transition.actions)
-        acts = tuple(Act(_names(values[i]), show(values[i + 1])) for i in range(0, cut, 2))
+        acts = tuple(
+            Act(_names(values[2 * i]), show(values[2 * i + 1]), a.message) for i, a in enumerate(transition.actions)
+        )
         return Event(acts, _names(values[cut]), words(values[cut + 1 :]), transition.span)
 
 

@@ -25,7 +25,7 @@ from petri.formats.json_shapes import (
 from petri.formats.json_terms import TermTable
 from petri.language import languages
 from petri.logic.terms import Var
-from petri.net.model import Action, Arc, ArcKind, Each, Group, Look, Net, Place, Role, Transition
+from petri.net.model import Action, Arc, ArcKind, Each, Group, Look, Net, Place, Role, Transition, View
 from petri.net.validation import validate
 
 FORMAT = "petri-net"
@@ -112,7 +112,7 @@ def _net_shape(table: TermTable) -> Shape:
         each=many(record(Each, member=variable, over=term, arcs=arcs, guard=term)),
         priority=INTEGER,
         timeout=BOOLEAN,
-        actions=many(record(Action, agents=term, term=term)),
+        actions=many(record(Action, agents=term, term=term, message=BOOLEAN)),
         agents=term,
         note=terms,
         fairness=terms,
@@ -125,6 +125,7 @@ def _net_shape(table: TermTable) -> Shape:
         language=STRING,
         agents=many(STRING),
         groups=many(record(Group, name=STRING, label=STRING, span=span)),
+        views=many(record(View, name=STRING, place=STRING, agent=term, value=term)),
         places=many(place),
         transitions=many(transition),
         finals=many(many(row(STRING, tokens))),

@@ -7,10 +7,11 @@ from typing import Any
 
 from petri.errors import EvaluationError
 from petri.logic import trie
+from petri.logic.goals import NOT, operands
 from petri.logic.printing import brief, show
 from petri.logic.relations import Large, Relation, changes, with_fact, without_fact
 from petri.logic.rules import NO_RULES, Rules
-from petri.logic.terms import NEGATION, Store, Struct, Term, Var, is_ground, order, struct
+from petri.logic.terms import NEGATION, Store, Struct, Term, Var, is_ground, order, struct, substitute, variables
 from petri.logic.trie import LEAF_SIZE, Trie
 from petri.logic.unify import name_anonymous, unify
 
@@ -163,6 +164,27 @@ class BeliefBase(Store):
                     (added if present else removed).append(_whole(key, atom))
         return sorted(removed, key=fact_order), sorted(added, key=fact_order)
 
+    def believes(self, query: Term) -> bool:
+        from petri.logic.solver import holds
+
+        return holds(self, query)
+
+    def wants(self, goals: Sequence[Term], query: Term) -> bool:
+        """A goal is a conjunction. It is read with this base's rules, and its variables stand for unknown objects."""
+        from petri.logic.solver import holds, solve
+
+        names = variables(query)
+        for goal in goals:
+            unknowns = {variable: struct("$some", (variable.name,)) for variable in variables(goal)}
+            facts = [_as_fact(substitute(part, unknowns)) for part in operands(goal)]
+            for answer in solve(BeliefBase(facts, self.rules), query, names):
+                known = {
+                    name: value for name, value in zip(names, answer, strict=True) if value not in unknowns.values()
+                }
+                if not holds(self, substitute(query, known)):
+                    return True
+        return False
+
     def __hash__(self) -> int:
         return self._hash
 
@@ -179,6 +201,10 @@ class BeliefBase(Store):
 
     def __repr__(self) -> str:
         return show(self)
+
+
+def _as_fact(literal: Term) -> Term:
+    return struct(NEGATION, literal.args) if type(literal) is Struct and literal.name in (NOT, "not") else literal
 
 
 def fact_order(fact: Term) -> tuple[Any, ...]:

@@ -11,12 +11,12 @@ Terms may be very deep (a long list, a call path), so nothing here recurses.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cmp_to_key
 from math import isfinite
 from threading import RLock
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 from weakref import ref
 
 from petri.errors import EvaluationError
@@ -59,6 +59,23 @@ class Store(ABC):
     def all_facts(self) -> list[Term]:
         """`facts`, and any bookkeeping that users are not shown."""
         return self.facts()
+
+    @abstractmethod
+    def believes(self, query: Term) -> bool:
+        """Whether the query has an answer."""
+
+    @abstractmethod
+    def wants(self, goals: Sequence[Term], query: Term) -> bool:
+        """Whether the query has an answer that follows from one of the goals and is not believed."""
+
+    def changes_from(self, older: Self) -> tuple[list[Term], list[Term]]:
+        """What `facts` has lost and gained since `older`."""
+        return differences(older.facts(), self.facts())
+
+
+def differences(old: Sequence[Term], new: Sequence[Term]) -> tuple[list[Term], list[Term]]:
+    before, after = set(old), set(new)
+    return [term for term in old if term not in after], [term for term in new if term not in before]
 
 
 class _Entry(ref):  # type: ignore[type-arg]

@@ -69,10 +69,25 @@ class Each:
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """What a firing does in the program's terms. `agents` is a list."""
+    """What a firing does in the program's terms. `agents` is a list; for a `message`, sender and receiver."""
 
     agents: Term
     term: Term
+    message: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """Something that results report beside beliefs, such as each agent's "goals".
+
+    Every token of `place` adds the elements of the list `value` to what `agent` has under `name`. Both terms are
+    written in the place's `fields`.
+    """
+
+    name: str
+    place: str
+    agent: Term
+    value: Term
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,6 +170,7 @@ class Net:
     finals: tuple[tuple[tuple[str, Tokens], ...], ...] = ()
     language: str = ""
     agents: tuple[str, ...] = ()
+    views: tuple[View, ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict, hash=False)
     functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict, compare=False)
 

@@ -24,7 +24,7 @@ from petri.logic.terms import (
     split_list,
     variables,
 )
-from petri.net.model import FOREVER, WITHIN, Arc, ArcKind, Each, Look, Net, Place, Role, Tokens, Transition
+from petri.net.model import FOREVER, WITHIN, Arc, ArcKind, Each, Look, Net, Place, Role, Tokens, Transition, View
 from petri.net.variables import MATCHING, bound_by, fields, name_wildcards
 
 _MOST_HINTS = 10
@@ -73,6 +73,8 @@ class _Checker:
             yield from _named(f"place '{place.name}'", place.span, self.place(place))
         for transition in net.transitions:
             yield from _named(f"transition '{transition.name}'", transition.span, self.transition(transition))
+        for view in net.views:
+            yield from _named(f"view '{view.name}'", None, self.view(view))
         for number, final in enumerate(net.finals, 1):
             yield from _named(f"final marking {number}", None, self.final(final))
 
@@ -126,6 +128,16 @@ class _Checker:
         for agent in dict.fromkeys([*self.net.agents, *held]):
             if held[agent] != 1:
                 yield f"it must hold one belief base for {show(agent)}, not {held[agent]}"
+
+    def view(self, view: View) -> Faults:
+        if view.name in ("status", "steps", "seed", "beliefs", "actions"):
+            yield "results already have a key of that name"
+        if view.place not in self.places:
+            yield f"there is no place '{view.place}'", self.hint(view.place, self.places)
+        elif not self.places[view.place].fields:
+            yield f"the place '{view.place}' does not name its fields"
+        else:
+            yield from self.compiles(TRUE, list(map(Var, self.places[view.place].fields)), [], [view.agent, view.value])
 
     def final(self, final: tuple[tuple[str, Tokens], ...]) -> Faults:
         for name in _repeated(name for name, _ in final):
