@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from petri.errors import InputError, PetriError, Span, suggestion
 from petri.formats.json_shapes import INTEGER, LIST, STRING, Json, Shape, by_name, check_keys, many, row, unexpected
 from petri.logic.beliefs import BeliefBase
+from petri.logic.classical import Theory
 from petri.logic.rules import Clause, Rules
 from petri.logic.terms import (
     NIL,
@@ -211,5 +212,18 @@ def _elements(term: Term) -> list[Term]:
     return elements
 
 
-STORE_KINDS: dict[str, StoreKind] = {"beliefs": StoreKind(BeliefBase, _belief_parts, _belief_base)}
+def _theory_parts(theory: Theory) -> list[Term]:
+    return ["modal" if theory.modal else "propositional", *theory.facts()]
+
+
+def _theory(parts: Sequence[Term]) -> Theory:
+    if not parts or parts[0] not in ("modal", "propositional"):
+        raise InputError("a theory starts with its logic: modal or propositional")
+    return Theory(parts[1:], parts[0] == "modal")
+
+
+STORE_KINDS: dict[str, StoreKind] = {
+    "beliefs": StoreKind(BeliefBase, _belief_parts, _belief_base),
+    "theory": StoreKind(Theory, _theory_parts, _theory),
+}
 """The kinds of store, by the name that files give them."""
