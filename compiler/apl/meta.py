@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from typing import Any
 
 from lark import Token, Tree
 
@@ -47,7 +48,8 @@ class MetaReader:
         self.reader, self.owner, self.labels, self.rules = reader, owner, labels, rules
 
     def program(self, tree: Parsed, depth: int = 0) -> s.Meta:
-        span, parts = self.reader.span(tree), tree.children
+        span = self.reader.span(tree)
+        parts: list[Any] = tree.children
         if self._too_deep(depth, span):
             return s.Execute()
         match tree.data:
@@ -68,7 +70,8 @@ class MetaReader:
         return s.Execute(span=span)
 
     def _condition(self, tree: Parsed, depth: int) -> s.Condition:
-        span, parts = self.reader.span(tree), tree.children
+        span = self.reader.span(tree)
+        parts: list[Any] = tree.children
         if self._too_deep(depth, span):
             return s.Constant(False)
         match tree.data:

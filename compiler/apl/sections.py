@@ -51,7 +51,11 @@ class AgentReader(Reader):
         """A section that a file may have once."""
         found = self.sections[kind]
         for extra in found[1:]:
-            self.fault(f"a file has one {extra.children[0].upper()}", extra, f"the first is at {self.span(found[0])}")
+            self.fault(
+                f"a file has one {kind.removesuffix('_section').upper()}",
+                extra,
+                f"the first is at {self.span(found[0])}",
+            )
         return found[0] if found else None
 
     def _items(self, kind: str) -> list[Any]:
@@ -60,7 +64,7 @@ class AgentReader(Reader):
     def _name(self) -> tuple[str, Span]:
         if (section := self.only("program")) is None:
             return PurePath(self.file).stem.strip("<>") or "agent", Span(self.file, 1, 1)
-        token = section.children[1]
+        token: Any = section.children[1]
         name = str(token) if token.type == "WORD" else self.literal(token)
         name = name.value if isinstance(name, Text) else str(name)
         if not name:
