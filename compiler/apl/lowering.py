@@ -9,6 +9,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import replace
+from itertools import count
 
 from compiler.apl import syntax as s
 from compiler.apl.functions import FUNCTIONS, first
@@ -61,6 +62,7 @@ class _Subnet(ABC):
         self.places: list[Place] = []
         self.transitions: list[Transition] = []
         self.views: list[View] = []
+        self.checks = count(1)
         self.executions = executions(agent, everyone)
         self.applications = {rule.label: application(agent, rule) for rule in agent.plan_rules}
         self.build()
@@ -173,9 +175,9 @@ class _Interpreter(_Subnet):
             case s.EmptyPlan():
                 return equal(PLAN, NIL)
             case s.CanExecute():
-                return disjunction(*(_closed(move.possible) for move in self.executions))
+                return disjunction(*(_closed(move.possible, next(self.checks)) for move in self.executions))
             case s.Applicable(rule):
-                return _closed(self.applications[rule].possible)
+                return _closed(self.applications[rule].possible, next(self.checks))
             case s.Believes(query):
                 return equal(call("holds", MIND, freeze(located(condition.span, query))), TRUE)
             case s.Not(operand):
@@ -184,9 +186,9 @@ class _Interpreter(_Subnet):
         return join(*map(self._condition, condition.operands))
 
 
-def _closed(goal: Term) -> Term:
-    """A goal that neither sees nor binds any variable but the plan and the beliefs."""
-    own = {variable: Var(f"Some{variable.name}") for variable in variables(goal) if variable not in (PLAN, MIND)}
+def _closed(goal: Term, number: int) -> Term:
+    """A goal that neither sees nor binds any variable but the plan and the beliefs. `number` keeps its own apart."""
+    own = {v: Var(f"Some{v.name}{number}") for v in variables(goal) if v not in (PLAN, MIND)}
     return negation(negation(substitute(goal, own))) if own else goal
 
 

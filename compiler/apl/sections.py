@@ -173,7 +173,7 @@ class AgentReader(Reader):
                 return (s.Test(self._condition(parts[0]), span=span),)
             case "if":
                 query = self._condition(parts[1])
-                return (s.If(query, self._plan(parts[2], depth + 1), self._plan(parts[3], depth + 1), span=span),)
+                return (s.If(query, *(self._plan(branch, depth + 1) for branch in parts[2:]), span=span),)
             case "while":
                 return (s.While(self._condition(parts[1]), self._plan(parts[2], depth + 1), span=span),)
         return (self._step(parts[0], span),)

@@ -1,3 +1,6 @@
+import random
+import re
+
 import pytest
 
 import petri
@@ -5,6 +8,7 @@ from compiler.apl import syntax as s
 from compiler.apl.parser import parse, parse_agent, parse_meta
 from petri.errors import InputError
 from petri.logic.syntax import parse_term as term
+from petri.net.validation import validate
 from petri.source import Source
 
 RULES = "PLANBASE { a } PR-RULES { a <- TRUE | {b}, lazy: b <- TRUE | {} }"
@@ -115,3 +119,24 @@ def test_deep_nesting_is_refused_and_what_is_allowed_runs():
     plan = "PLANBASE {" + "IF TRUE THEN {" * 40 + "}" * 41
     meta = "while " + "not " * 38 + "canExecute do execute od"
     assert petri.run(petri.loads(plan, "3apl", meta=meta)).steps == 81
+
+
+def test_damaged_programs_compile_or_are_refused_with_a_place():
+    text = """PROGRAM "x" CAPABILITIES { {at(X) AND NOT f([A|B], -1)} Go(Y) {NOT at(X), at(Y)} }
+        BELIEFBASE { at(h). n(X) :- at(X), (X = 'a' ; ~b). }
+        PLANBASE { Go(l); IF a THEN {b?} ELSE c; WHILE d DO {Send(x, y, z)} }
+        PR-RULES { k: c; Go(X) <- TRUE | {} }"""
+    endings = ["META { while believes(a) or applicable(k) do execute + apply(k); bold od }"]
+    endings += ["GOALBASE { a AND b } PG-RULES { g: a <- b | {c} }"]
+    chance, compiled = random.Random(0), 0
+    for _ in range(600):
+        words = re.findall(r"[\w\"'-]+|\S", text + chance.choice(endings))
+        words[chance.randrange(len(words))] = chance.choice(["", chance.choice(words)])
+        try:
+            net = petri.loads(" ".join(words).replace(": -", ":-").replace("< -", "<-"), "3apl")
+        except InputError as error:
+            assert all(problem.span.line for problem in error.problems)
+        else:
+            validate(net)
+            compiled += 1
+    assert 30 < compiled < 300
