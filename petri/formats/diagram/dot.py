@@ -48,12 +48,20 @@ def to_dot(scene: Scene) -> str:
         tail, head = edge.ends
         backwards = order[tail] > order[head]
         tier = {"minlen": str(next(tiers))} if edge.kind == "reset" and known[head].kind == "stub" else {}
-        graph.edge(*((head, tail) if backwards else (tail, head)), **_edge(edge, known, backwards), **tier)
+        thread = colours.get(known[edge.place].group) if scene.joined else None  # an agent's path has its colour
+        drawn = _edge(edge, known, backwards) | tier | ({"color": _darker(thread), "penwidth": "1.6"} if thread else {})
+        graph.edge(*((head, tail) if backwards else (tail, head)), **drawn)
     return str(graph.source)
+
+
+def _darker(colour: str) -> str:
+    return "#" + bytes(channel * 4 // 5 for channel in bytes.fromhex(colour[1:])).hex()
 
 
 def _page(scene: Scene, known: dict[str, Node], colours: dict[str, str]) -> dict[str, str]:
     page = {"id": "net", "fontname": FONT, "pad": str(MARGIN / 72), "nodesep": "0.18", "ranksep": "0.2"}
+    if scene.joined:
+        page |= {"ranksep": "0.5", "outputorder": "edgesfirst"}
     if key := legend(scene, colours):
         page |= {"label": f"<{key}>", "labelloc": "b", "labeljust": "l"}
     if any(known[edge.place].group != known[edge.transition].group for edge in scene.edges):

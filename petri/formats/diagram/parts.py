@@ -63,8 +63,11 @@ class Edge:
 
 @dataclass(frozen=True)
 class Scene:
+    """It is `joined` if some transitions have arcs into several groups."""
+
     name: str
     nodes: tuple[Node, ...]
     edges: tuple[Edge, ...]
     groups: tuple[Group, ...]
     agents: tuple[str, ...]
+    joined: bool = False

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from petri.errors import InputError, suggestion
 from petri.formats.diagram.parts import Edge, Held, Node, Scene, element_id
-from petri.formats.diagram.stubs import adopted, stubbed
+from petri.formats.diagram.stubs import adopted, joints, seen_from, settled, stubbed
 from petri.formats.diagram.wording import chips, inscription, owner, small_print
 from petri.net.model import Arc, ArcKind, Group, Net, Place, Token, Transition
 
@@ -28,6 +28,8 @@ def scene_of(net: Net, only: str | None, marking: Held | None, detail: bool) -> 
     shown = {node.id for node in nodes}
     edges = [edge for step in net.transitions for edge in _edges(step, exact, detail) if shown.issuperset(edge.ends)]
 
+    if only is not None:
+        nodes, edges = seen_from(only, nodes, edges)
     nodes = _entries_marked(adopted(nodes, edges), edges)
     if only is not None or net.language:
         nodes, edges = stubbed(nodes, edges, by_call=not exact)
@@ -35,8 +37,10 @@ def scene_of(net: Net, only: str | None, marking: Held | None, detail: bool) -> 
         nodes = [node for node in nodes if node.group == only]
         shown = {node.id for node in nodes}
         edges = [edge for edge in edges if edge.transition in shown]
+    between = joints(nodes, edges)
     used = {node.group for node in nodes}
-    return Scene(net.name, tuple(nodes), tuple(edges), tuple(g for g in groups.values() if g.name in used), agents)
+    drawn = tuple(group for group in groups.values() if group.name in used)
+    return Scene(net.name, tuple(settled(nodes, between)), tuple(edges), drawn, agents, bool(between))
 
 
 def _groups(net: Net) -> dict[str, Group]:
@@ -106,5 +110,7 @@ def _goes_without_saying(arc: Arc, inputs: list[Arc], exact: bool) -> bool:
 def _entries_marked(nodes: list[Node], edges: list[Edge]) -> list[Node]:
     """A group is read from where tokens start, or come in from another group."""
     group = {node.id: node.group for node in nodes}
-    fed = {edge.place for edge in edges if edge.kind == "output" and group[edge.place] != group[edge.transition]}
+    between = joints(nodes, edges)
+    outputs = [edge for edge in edges if edge.kind == "output" and edge.transition not in between]
+    fed = {edge.place for edge in outputs if group[edge.place] != group[edge.transition]}
     return [replace(node, entry=True) if node.id in fed else node for node in nodes]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 from petri.formats.diagram.parts import Edge, Node, element_id
@@ -19,18 +20,48 @@ def adopted(nodes: list[Node], edges: list[Edge]) -> list[Node]:
     ]
 
 
+def joints(nodes: list[Node], edges: list[Edge]) -> dict[str, set[str]]:
+    """The transitions of no group that take tokens from several groups, with those groups."""
+    group = {node.id: node.group for node in nodes}
+    joined: dict[str, set[str]] = {}
+    for edge in edges:
+        if edge.kind == "input" and group[edge.place] and not group[edge.transition]:
+            joined.setdefault(edge.transition, set()).add(group[edge.place])
+    return {id: groups for id, groups in joined.items() if len(groups) > 1}
+
+
+def settled(nodes: list[Node], between: dict[str, set[str]]) -> list[Node]:
+    """Move each joint into the one of its groups that has the fewest. Among equals, it stays between them."""
+    load = Counter(group for groups in between.values() for group in groups)
+    homes = {}
+    for id, groups in between.items():
+        first, second = sorted(groups, key=load.__getitem__)[:2]
+        if load[first] < load[second]:
+            homes[id] = first
+    return [replace(node, group=homes[node.id]) if node.id in homes else node for node in nodes]
+
+
+def seen_from(group: str, nodes: list[Node], edges: list[Edge]) -> tuple[list[Node], list[Edge]]:
+    """Move the transitions that join a group to others into it, without the others' arcs."""
+    own = {id for id, groups in joints(nodes, edges).items() if group in groups}
+    nodes = [replace(node, group=group) if node.id in own else node for node in nodes]
+    inside = {node.id for node in nodes if node.group in (group, "")}
+    return nodes, [edge for edge in edges if edge.transition not in own or edge.place in inside]
+
+
 def stubbed(nodes: list[Node], edges: list[Edge], by_call: bool) -> tuple[list[Node], list[Edge]]:
-    """Lead each arc that leaves its transition's group to a stub inside that group.
+    """Lead each arc that leaves its transition's group to a stub inside that group. Joints keep their arcs.
 
     A stub stands for one place or, `by_call`, for a whole group from a call to its returns.
     """
     known = {node.id: node for node in nodes}
     callers = _callers(known, edges) if by_call else {}
+    between = joints(nodes, edges)
     stubs: dict[str, Node] = {}
     rerouted = []
     for edge in edges:
         place, step = known[edge.place], known[edge.transition]
-        if place.group == step.group:
+        if place.group == step.group or step.id in between:
             rerouted.append(edge)
             continue
         if caller := callers.get((step.id, place.group)):
