@@ -18,7 +18,7 @@ from compiler.eccs.notation import read_formula, read_name
 from compiler.eccs.syntax import Direction, Performative, Process, Verb
 from compiler.parsing import parse_tree, quote, span_of
 from petri.errors import InputError, Problem, Span, suggestion
-from petri.logic.terms import TRUE, Term, Var
+from petri.logic.terms import TRUE, Struct, Term, Var
 from petri.source import Source
 
 _PACKAGE = "compiler.eccs"
@@ -125,7 +125,13 @@ class _Reader:
         self.problems.append(Problem(message, self.span(tree), hint))
 
     def formula(self, tree: Any) -> Term:
-        return read_formula(tree, self.me)
+        term = read_formula(tree, self.me)
+        level = [term]
+        for _ in range(_DEEPEST):  # chains of `and` and `or` make a term deeper than its parse tree
+            level = [arg for part in level if type(part) is Struct for arg in part.args]
+        if level:
+            self.refuse("this is nested too deeply", tree)
+        return term
 
     def statements(self, tree: Any) -> list[syntax.Statement]:
         return [syntax.Statement(self.formula(part), self.span(part)) for part in _trees(tree)]
