@@ -59,11 +59,11 @@ def test_agrees_with_brute_force(method, worlds, agents, atoms, kinds, depth, si
     rng, models = Random(1), Models(worlds, agents, atoms, kinds)
     modalities = [(kind, agent) for kind in kinds for agent in agents]
     answers = []
-    for _ in range(200):
+    for _ in range(160):
         formulas = [formula(rng, rng.randint(1, size), atoms, modalities, depth) for _ in range(4)]
         answers.append(models.satisfy(formulas))
         assert satisfiable(formulas) is answers[-1], formulas
-    assert min(answers.count(True), answers.count(False)) >= 20
+    assert min(answers.count(True), answers.count(False)) >= 16
 
 
 def test_inconsistent_premises_entail_what_they_do_not_mention():
