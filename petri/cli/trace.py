@@ -35,7 +35,7 @@ class TracePrinter:
             for act in event.actions:
                 self._line(act.agents, act.action, line_of(event.span))
             if any(act.message for act in event.actions):
-                for change in self._views.changes(mode):
+                for change in (c for c in self._views.changes(mode) if c.name in ("beliefs", "goals")):
                     signed = [
                         *(f"-{show(term)}" for term in change.lost),
                         *(f"+{show(term)}" for term in change.gained),

@@ -41,7 +41,8 @@ class Views:
     def of(self, marking: Mapping[str, Mapping[Token, int]]) -> dict[str, dict[str, list[Term]]]:
         """Every view, for every agent."""
         places = [place for place in self._by_place if place in marking]
-        found = self._read((place, token) for place in places for token in sorted(marking[place], key=row_order))
+        held = [(place, token) for place in places for token in sorted(marking[place], key=row_order)]
+        found = self._read((place, token) for place, token in held for _ in range(marking[place][token]))
         names = dict.fromkeys(view.name for view in self._net.views)
         return {name: {agent: found.get((agent, name), []) for agent in self._net.agents} for name in names}
 

@@ -54,8 +54,8 @@ def of_system(runs):
 
 
 def unordered(behaviour):
-    """Where an agent has several plans, compare the set of steps that are left."""
-    ends = ((status, *((b, g, frozenset(plan)) for b, g, plan in parts)) for status, *parts in behaviour.ends)
+    """Where an agent has several plans, compare the steps that are left in any order."""
+    ends = ((status, *((b, g, tuple(sorted(plan))) for b, g, plan in parts)) for status, *parts in behaviour.ends)
     return behaviour._replace(ends=frozenset(ends))
 
 

@@ -85,3 +85,12 @@ def test_growing_and_shrinking_agrees_with_a_set(seed):
 def test_a_lookup_uses_the_most_selective_argument():
     beliefs = BeliefBase(compound("e", i % 2, i) for i in range(100))
     assert list(beliefs.matching_on(("e", 2, True), (0, 1), (1, 7))) == [compound("e", 1, 7)]
+
+
+def test_a_query_is_wanted_when_one_goal_entails_it_and_it_is_not_believed():
+    from petri.logic.syntax import parse_term
+
+    base = BeliefBase([parse_term("at(hall)")])
+    goals = [parse_term("at(hall), tidy(lab)"), parse_term("fed")]
+    queries = ["tidy(X)", "at(hall)", "at(hall), tidy(lab)", "fed", "fed, tidy(lab)"]
+    assert [base.wants(goals, parse_term(query)) for query in queries] == [True, False, True, True, False]
