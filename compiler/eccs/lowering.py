@@ -138,7 +138,7 @@ def _message(sender: Side, receiver: Side, send: Message, receive: Message, name
             conjunction(*meeting, sending, receiving),
             actions=(Action(make_list(names), content, message=True), *by_sender, *by_receiver),
             agents=make_list(names),
-            fairness=(names[0],),
+            fairness=(make_list(names),),
             label=written(send.term),
             caption=" → ".join(names),
             look="action",

@@ -129,7 +129,8 @@ class Transition:
     the least time left among the timeouts that can; that much time then passes on every clock.
 
     `label` and `caption` (the guard in the source's words) are for diagrams. A trace shows `actions`, and `note`
-    as something that the list `agents` did. Modes with equal values of `fairness` form one fairness group.
+    as something that the list `agents` did. Modes with equal values of `fairness` form one fairness group;
+    if the first value is a list, the mode is in one group for each element.
     """
 
     name: str
