@@ -27,17 +27,30 @@ def loads(text: str, language: str, *, name: str = "<text>", **options: Any) -> 
     return _compile([Source.of_text(name, text)], _by_name(language), options)
 
 
+def _one(sources: Sequence[Source]) -> Source:
+    if len(sources) > 1:
+        raise InputError("a stored net is one file, and cannot be combined with another", Span(sources[1].name))
+    return sources[0]
+
+
 def _read_json(sources: Sequence[Source]) -> Net:
     from petri.formats.json_net import from_json
 
-    if len(sources) > 1:
-        raise InputError("a stored net is one file, and cannot be combined with another", Span(sources[1].name))
-    return from_json(sources[0].text, sources[0].name)
+    name, text = _one(sources)
+    return from_json(text, name)
+
+
+def _read_pnml(sources: Sequence[Source]) -> Net:
+    from petri.formats.pnml import from_pnml
+
+    name, text = _one(sources)
+    return from_pnml(text, name)
 
 
 def readable() -> Mapping[str, Language]:
     """The installed languages, and the formats of stored nets."""
-    return {"json": Language("json", (".json",), _read_json), **languages()}
+    stored = [Language("json", (".json",), _read_json), Language("pnml", (".pnml", ".xml"), _read_pnml)]
+    return {**{language.name: language for language in stored}, **languages()}
 
 
 def _by_name(name: str) -> Language:
