@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Collection, Mapping
 from pathlib import PurePath
 
@@ -14,11 +15,22 @@ PICTURES = (".svg", ".png", ".pdf", ".dot")
 
 
 def save(net: Net, path: str | os.PathLike[str]) -> None:
-    """Store a net as `.json`, for `load` to read back."""
-    from petri.formats.json_net import to_json
+    """Store a net as `.json` or `.pnml`, for `load` to read back. Warns if other tools cannot run the PNML."""
+    if suffix_of(path, (".json", ".pnml")) == ".json":
+        from petri.formats.json_net import to_json
 
-    suffix_of(path, (".json",))
-    write_file(path, to_json(net).encode())
+        write_file(path, to_json(net).encode())
+        return
+    from petri.formats.pnml.export import to_pnml
+    from petri.formats.pnml.own import is_plain
+
+    write_file(path, to_pnml(net).encode())
+    if not is_plain(net):
+        warnings.warn(
+            f"other tools see only the structure of {os.fspath(path)}: this is not a plain place/transition net, "
+            "and the rest is in a toolspecific element that only petri reads",
+            stacklevel=2,
+        )
 
 
 def draw(
