@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from petri.analysis.checking import check
     from petri.analysis.space import explore
     from petri.engine.running import run
     from petri.engine.simulation import Simulation
@@ -26,6 +27,7 @@ _HOMES = {
     "NetBuilder": "net.builder",
     "PetriError": "errors",
     "Simulation": "engine.simulation",
+    "check": "analysis.checking",
     "draw": "saving",
     "explore": "analysis.space",
     "from_snakes": "formats.snakes_from",
@@ -44,6 +46,7 @@ __all__ = [
     "NetBuilder",
     "PetriError",
     "Simulation",
+    "check",
     "draw",
     "explore",
     "from_snakes",

@@ -25,18 +25,35 @@ _EXIT = {"succeeded": 0, "failed": 1, "deadlocked": 1, "limit": LIMIT}
 @click.option("-q", "--quiet", is_flag=True, help="Print only the result, and keep no actions.")
 @click.option("-v", "--verbose", is_flag=True, help="Print every firing.")
 @click.option("--sequence", "output", metavar="FILE", help="Write the actions as a Mermaid sequence diagram, .mmd.")
-def command(net: Net, as_json: bool, seed: int, max_steps: int, quiet: bool, verbose: bool, output: str | None) -> int:
+@click.option("--replay", metavar="FILE", help="Fire a trace that `check --trace` saved.")
+def command(
+    net: Net,
+    as_json: bool,
+    seed: int,
+    max_steps: int,
+    quiet: bool,
+    verbose: bool,
+    output: str | None,
+    replay: str | None,
+) -> int:
     """Make one run and print its trace."""
     if output:
         suffix_of(output, (".mmd", ".mermaid"))
-    printer = None if as_json or quiet else TracePrinter(net, verbose)
-    result = observed_run(net, seed, max_steps, keep_actions=bool(output) or (as_json and not quiet), observe=printer)
+    silent = as_json or quiet
+    if replay:
+        from petri.cli.replaying import load_trace, play
+
+        net, prefix, cycle = load_trace(replay, net)
+        result = play(net, prefix, cycle, None if silent else TracePrinter(net, verbose)).result(seed)
+    else:
+        keep_actions = bool(output) or (as_json and not quiet)
+        result = observed_run(net, seed, max_steps, keep_actions, None if silent else TracePrinter(net, verbose))
     if output:
         write_file(output, sequence_diagram(net.agents, result.actions).encode())
     if as_json:
         print_json(_as_json(result, quiet))
     else:
-        _print_result(net, result)
+        _print_result(net, result, replayed=bool(replay))
     return _EXIT[result.status]
 
 
@@ -47,9 +64,11 @@ def _as_json(result: Run, quiet: bool) -> dict[str, Any]:
     return value | result.views
 
 
-def _print_result(net: Net, result: Run) -> None:
-    firings = f"{counted(result.steps, 'firing')} (seed {result.seed})"
-    if result.status == "limit":
+def _print_result(net: Net, result: Run, replayed: bool) -> None:
+    firings = counted(result.steps, "firing") + ("" if replayed else f" (seed {result.seed})")
+    if result.status == "limit" and replayed:
+        print(f"the trace ends after {firings}; the run could go on")
+    elif result.status == "limit":
         print(f"stopped at the limit of {firings}; raise it with --max-steps")
     else:
         print(f"{result.status} after {firings}")

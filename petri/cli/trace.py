@@ -24,12 +24,15 @@ class TracePrinter:
         self._width = min(len(names(net.agents)), 28)
         self._step = 0
 
-    def __call__(self, mode: RawMode) -> None:
+    def __call__(self, mode: RawMode, even_if_silent: bool = False) -> None:
         self._step += 1
         transition = mode[0].transition
         if self._every_firing:
             label = f"  {transition.label}" if transition.label not in ("", transition.name) else ""
             print(f"{self._step:5}  {mode[0].public(mode)}{label}")
+        elif even_if_silent:
+            who = mode[0].public(mode).binding.get("Agent", transition.group)
+            self._line([show(who)], f"  {transition.label} {transition.caption}", line_of(transition.span))
         if transition.actions or transition.note:
             event = self._narrator.event(mode)
             for act in event.actions:

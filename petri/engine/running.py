@@ -50,6 +50,10 @@ def observed_run(
 
     scheduler = Scheduler(net, initial_marking(net), seed)
     steps = scheduler.run(max_steps, record if keep_actions else observe)
-    marking = scheduler.machine.marking()
-    status: Status = "limit" if steps == max_steps and scheduler.choose() else ending(net, marking)
+    ended = steps < max_steps or scheduler.choose() is None
+    return result(net, scheduler.machine.marking(), ended, steps, seed, actions)
+
+
+def result(net: Net, marking: Marking, ended: bool, steps: int, seed: int, actions: list[Act]) -> Run:
+    status: Status = ending(net, marking) if ended else "limit"
     return Run(status, steps, seed, beliefs(net, marking), actions, Views(net).shown(marking), marking)

@@ -100,6 +100,8 @@ def _net_shape(table: TermTable) -> Shape:
         tokens=tokens,
         role=one_of(get_args(Role)),
         clock=BOOLEAN,
+        transient=BOOLEAN,
+        pending=BOOLEAN,
         fields=many(STRING),
         waiting=terms,
         **drawn,

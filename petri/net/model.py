@@ -107,12 +107,17 @@ class Place:
     is the time that the token has left. `waiting` tells, in terms of `fields`, what a token that is stuck here
     waits for; in it, `absent(List)` stands for those agents of a list who are not stuck here too, and a location
     at its end (see `petri.logic.goals.located`) replaces `span`.
+
+    While a `transient` place is marked the net is in mid-step, and properties do not see the marking. Properties
+    count only those runs in which each `pending` place is empty again and again.
     """
 
     name: str
     tokens: Tokens = ()
     role: Role = "control"
     clock: bool = False
+    transient: bool = False
+    pending: bool = False
     fields: tuple[str, ...] = ()
     waiting: Phrase = ()
     label: str = ""

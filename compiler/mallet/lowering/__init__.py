@@ -41,6 +41,7 @@ def lower_program(program: Program, sources: Sequence[Source]) -> Net:
         tuple(unit.groups),
         language="mallet",
         agents=tuple(sorted(program.agents)),
+        views=tuple(unit.views),
         sources=dict(sources),
         functions=FUNCTIONS,
     )

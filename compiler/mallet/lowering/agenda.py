@@ -7,14 +7,14 @@ from dataclasses import replace
 from compiler.flow import Part, Point, Step
 from compiler.mallet.lowering.calls import named_agents, team_of
 from compiler.mallet.lowering.context import FRAME, SCOPE, Context, Priority, Unit, holds, member, satisfiable, tell
-from compiler.mallet.lowering.logic import AGENT, ask
+from compiler.mallet.lowering.logic import AGENT, Scope, ask
 from compiler.mallet.lowering.means import Means, means_to
 from compiler.mallet.lowering.remedies import caught, launch, returned
 from compiler.mallet.lowering.wording import conds_text, form_text, name_text, process_text
-from compiler.mallet.syntax import SKIP, Goal, Routine, Start
+from compiler.mallet.syntax import SELF, SKIP, Goal, Program, Routine, Start
 from petri.logic.goals import equal
-from petri.logic.terms import NIL, Term, Var, compound, make_list, substitute, variables
-from petri.net.model import Group, Place
+from petri.logic.terms import NIL, Call, Term, Var, compound, make_list, substitute, variables
+from petri.net.model import Group, Place, View
 
 
 def lower_agenda(unit: Unit) -> None:
@@ -23,13 +23,14 @@ def lower_agenda(unit: Unit) -> None:
     failures = unit.flow.point(Place("failures", role="failed", label="failed", look="failure"), [])
     at_rest = unit.flow.point(Place("finished", role="resting", label="finished"), [AGENT])
     following = dict.fromkeys(program.agents, at_rest)
-    groups = []
+    groups, goals = [], _goal_table(program)
     for number, item in reversed(list(enumerate(program.agenda, 1))):
         agents = named_agents(program, (item.who,)) or []
         what = conds_text(item.conds) if isinstance(item, Goal) else process_text(item.invocation)
         kind = "goal" if isinstance(item, Goal) else "start"
         groups.append(Group(f"{kind} {number}", f"{kind} {name_text(item.who)} {what}", item.span))
         ctx = Context(unit, groups[-1].name, team_of(program, (item.who,)), failures).sharing(SCOPE)
+        first = len(unit.flow.points)
         ready = ctx.point(item.span, "ready")
         ctx.awaits_team(ready, item.span, f"take up the {kind} {what}")
         task = _Task(ctx, item, number, ready, _onward(ctx, item, {agent: following[agent] for agent in agents}))
@@ -38,9 +39,24 @@ def lower_agenda(unit: Unit) -> None:
         else:
             task.start(item)
         following.update(dict.fromkeys(agents, ready))
+        for point in unit.flow.points[first:] if goals != NIL else ():
+            if point.place.group == ctx.group:
+                done = number - (point is not task.onward)
+                unit.views.append(View("goals", point.place.name, AGENT, Call("goals", (goals, AGENT, done))))
     unit.groups += reversed(groups)
     for agent, point in following.items():
         point.tokens.append({AGENT: agent, FRAME: NIL})
+
+
+def _goal_table(program: Program) -> Term:
+    """`goal(Number, Agents, Conditions)` for each goal. A variable stays as a name, and `self` as itself."""
+    rows = []
+    for number, item in enumerate(program.agenda, 1):
+        if isinstance(item, Goal):
+            asked = ask(item.conds, Scope())
+            wanted = substitute(asked.query, {AGENT: SELF, **{variable: variable.name for variable in asked.new}})
+            rows.append(compound("goal", number, make_list(named_agents(program, (item.who,)) or ()), wanted))
+    return make_list(rows)
 
 
 def _onward(ctx: Context, item: Goal | Start, following: dict[str, Point]) -> Point:

@@ -15,7 +15,7 @@ from compiler.mallet.syntax import Cond, Program, Routine
 from petri.errors import Span
 from petri.logic.goals import believes, equal, located, negation
 from petri.logic.terms import NIL, TRUE, Call, Term, Var, compound, make_list, variables
-from petri.net.model import Arc, Group, Look, Phrase, Place, Transition
+from petri.net.model import Arc, Group, Look, Phrase, Place, Transition, View
 
 FRAME = Var("Frame")  # the call path, innermost first; a scope is a frame with all that it has called
 LABEL = Var("Label")  # the first element of a callee's frame
@@ -61,6 +61,7 @@ class Unit:
         self.affecting = calls.affecting
         self.flow = Flow()
         self.groups: list[Group] = []
+        self.views: list[View] = []
         self.agents = dict.fromkeys(program.agents)
         self.subnets: dict[str, Subnet] = {}
         self.unbuilt: list[tuple[Subnet, tuple[str, ...]]] = []

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any
 
 from petri.logic.functions import members
-from petri.logic.terms import Struct, Term, make_list, order, split_list
+from petri.logic.terms import Struct, Term, make_list, order, split_list, struct
 
 _cached = lru_cache(maxsize=1024)
 
@@ -66,11 +66,24 @@ def _achieving(frame: Term) -> Term:
     return make_list(i for label in labels if type(label) is Struct and label.name == "$try" for i in label.args[-2:])
 
 
+def _goals(table: Term, agent: Term, done: int) -> Term:
+    """An agent's goals after the first `done` goals and starts of the program."""
+    rows: list[Any] = [row.args for row in members(table) if type(row) is Struct]
+    return make_list(_own(goal, agent) for number, agents, goal in rows if number > done and agent in members(agents))
+
+
+def _own(term: Term, agent: Term) -> Term:
+    if type(term) is Struct:
+        return struct(term.name, tuple(_own(arg, agent) for arg in term.args))
+    return agent if term == "self" else term
+
+
 FUNCTIONS: Mapping[str, Callable[..., Any]] = {
     "achieving": _achieving,
     "before": _before,
     "common": _common,
     "doers": _doers,
+    "goals": _goals,
     "size": _size,
     "sorted": _sorted,
     "subsets": _subsets,

@@ -1,0 +1,45 @@
+"""Counterexamples and stored traces on the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from petri.cli.trace import TracePrinter
+from petri.engine.machine import Mode
+from petri.engine.replay import Replay
+from petri.errors import InputError, Span
+from petri.formats.json_trace import Firing, Trace, trace_from_json, trace_to_json
+from petri.net.model import Net
+from petri.source import read_source, write_file
+
+
+def save_trace(path: str, net: Net, property: str, prefix: Sequence[Mode], cycle: Sequence[Mode]) -> None:
+    firings = (tuple(Firing(m.transition, m.binding, m.members) for m in modes) for modes in (prefix, cycle))
+    write_file(path, trace_to_json(Trace(net, property, *firings)).encode())
+
+
+def load_trace(path: str, net: Net) -> tuple[Net, list[Mode], list[Mode]]:
+    """The net to replay on, the prefix and the cycle. The trace must be of the program that `net` was made from."""
+    trace = trace_from_json(read_source(path).text, path, net.functions)
+    if sorted(trace.net.sources.values()) != sorted(net.sources.values()):
+        message = (
+            f"this is a trace of {', '.join(trace.net.sources) or 'another net'} as it was then, not of these files"
+        )
+        raise InputError(message, Span(path), "check the program again to get a new trace")
+    prefix, cycle = ([Mode(f.transition, f.binding, f.members) for f in part] for part in (trace.prefix, trace.cycle))
+    return trace.net if net.language else net, prefix, cycle
+
+
+def play(net: Net, prefix: Sequence[Mode], cycle: Sequence[Mode], printer: TracePrinter | None) -> Replay:
+    """Fire the prefix, and the cycle once."""
+    replay = Replay(net)
+    for heading, modes in [("", prefix), ("and then, again and again:", cycle)]:
+        if printer and heading and modes:
+            print(heading)
+        silent = modes is cycle and not any(
+            net.transition(m.transition).actions or net.transition(m.transition).note for m in modes
+        )
+        for mode in replay.fire(modes):
+            if printer:
+                printer(mode, even_if_silent=silent)
+    return replay
