@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from importlib import import_module
 from pathlib import PurePath
 from typing import TypeVar
 
@@ -16,6 +15,8 @@ from petri.logic.terms import ANY
 from petri.net.model import Arc, ArcKind, Net, Place, Tokens, Transition
 from petri.net.validation import validate
 
+_ANNOTATIONS = ("variable", "expression", "tuple", "multiarc", "test", "inhibitor", "flush")
+
 NodeT = TypeVar("NodeT", Place, Transition)
 
 
@@ -23,9 +24,10 @@ def read_net(text: str, file: str) -> Net:
     root = parse(text, file)
     element = _the_net(root)
     if any(part.get("tool") == "petri-agents" for part in element.parts("toolspecific")):
-        own: Net | None = import_module("petri.formats.pnml.own").read(element, file)
-        if own is not None:
-            return own
+        from petri.formats.pnml import own
+
+        if (stored := own.read(element, file)) is not None:
+            return stored
     structure, counts = read_structure(element), Counts(root)
     structure.declarations += root.parts("declaration")
     places, transitions = _inscribed(element, structure, counts)
@@ -62,7 +64,7 @@ def _inscribed(net: Node, structure: Structure, counts: Counts) -> tuple[list[Pl
         from petri.formats.pnml.symmetric import read_symmetric
 
         return read_symmetric(structure, counts)
-    if any(node.parts("guard") or any(part.get("domain") for part in node.parts("type")) for node in nodes):
+    if any(map(_is_python, nodes)):
         from petri.formats.pnml.snakes_nets import read_snakes
 
         return read_snakes(net, structure, counts)
@@ -76,6 +78,14 @@ def _inscribed(net: Node, structure: Structure, counts: Counts) -> tuple[list[Pl
         ],
         [Transition(name, _plain_arcs(links, counts)) for name, links in structure.links.items()],
     )
+
+
+def _is_python(node: Node) -> bool:
+    """Whether SNAKES wrote a label that a place/transition net does not have."""
+    inscribed = any(
+        part.parts(*_ANNOTATIONS) or any(map(len, part.parts("value"))) for part in node.parts("inscription")
+    )
+    return inscribed or bool(node.parts("guard")) or any(part.get("domain") for part in node.parts("type"))
 
 
 def _black(count: int) -> Tokens:
