@@ -155,3 +155,9 @@ def test_a_successor_is_computed_not_enumerated():
 def test_refusals(parts, message):
     with pytest.raises(petri.InputError, match=message):
         read(**parts)
+
+
+@pytest.mark.parametrize(("extra", "edges"), [(6, 5), (7, 0)])
+def test_integers_stay_in_their_range(extra, edges):
+    net = read(put=op("add", N, number(extra)), sort='<finiteintrange start="2" end="6"/>')
+    assert len(petri.Simulation(net).modes()) == edges

@@ -52,7 +52,7 @@ def _label(node: Node, kind: str) -> Node | None:
 def _black(node: Node, sort: Sort, count: int, label: str) -> Bag:
     if sort and count:
         raise node.error(f"tokens of the sort {describe(sort)} need an <{label}>")
-    return Bag(sort, +Counter({(): count}))
+    return Bag(sort, +Counter[Row]({(): count}))
 
 
 def _marking(place: Node, sort: Sort, declarations: Declarations, counts: Counts) -> Tokens:

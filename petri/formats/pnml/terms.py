@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections import Counter
+from dataclasses import replace
 from functools import reduce
 from math import prod
 from typing import NamedTuple
@@ -223,7 +224,9 @@ class Terms:
             same_sort(part, first.sort, bag.sort)
         if node.kind == "subtract":
             return self.algebra.subtract(first, self.algebra.add(first.sort, others))
-        return self.algebra.scale(factor, self.algebra.add(first.sort, bags))
+        columns = zip(*(bag.sort for bag in bags), strict=True)
+        sort = tuple(column[0] if len(set(column)) == 1 else INTEGER for column in columns)
+        return self.algebra.scale(factor, replace(self.algebra.add(sort, bags), sort=sort))
 
     def goal(self, node: Node) -> Term:
         """A test that binds nothing and succeeds at most once."""
