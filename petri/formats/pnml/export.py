@@ -20,6 +20,7 @@ NAMESPACE = "http://www.pnml.org/version-2009/grammar/pnml"
 PT_NET = "http://www.pnml.org/version-2009/grammar/ptnet"
 
 _LARGEST_LAYOUT = 1_500  # nodes and arcs; beyond that, Graphviz can take longer than a user would wait
+_DENSEST_LAYOUT = 400  # arcs in excess of nodes, which is what makes arcs cross
 _NODE_SIZE = "30"
 _GRID_STEP = 90
 
@@ -73,7 +74,7 @@ def _label(parent: Element, tag: str, text: str) -> None:
 def _add_nodes(page: Element, net: Net, structure: Structure) -> None:
     nodes: list[Place | Transition] = [*net.places, *net.transitions]
     ids = [*structure.places, *structure.transitions]
-    for node, id, (x, y) in zip(nodes, ids, _layout(net, len(ids) + len(structure.links)), strict=True):
+    for node, id, (x, y) in zip(nodes, ids, _layout(net, len(ids), len(structure.links)), strict=True):
         element = SubElement(page, "place" if isinstance(node, Place) else "transition", id=id)
         _label(element, "name", node.label or node.name)
         graphics = SubElement(element, "graphics")
@@ -98,10 +99,10 @@ def _add_finals(finals: Element, structure: Structure) -> None:
             SubElement(SubElement(marking, "place", idref=id), "text").text = str(tokens)
 
 
-def _layout(net: Net, size: int) -> list[tuple[float, float]]:
+def _layout(net: Net, nodes: int, arcs: int) -> list[tuple[float, float]]:
     """The places' centres, then the transitions': as in the diagram, with a grid below for what that leaves out."""
     drawn: dict[str, tuple[float, float]] = {}
-    if size <= _LARGEST_LAYOUT:
+    if nodes + arcs <= _LARGEST_LAYOUT and arcs - nodes <= _DENSEST_LAYOUT:
         with suppress(PetriError):
             drawn = positions(net)
     keys = [element_id("place", place.name) for place in net.places]
