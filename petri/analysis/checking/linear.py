@@ -63,11 +63,22 @@ class Product:
 
     def accepting(self) -> Iterator[list[int]]:
         """The components in which a run can stay for ever, fairly, and putting nothing off for good."""
-        for component in components(range(len(self.nodes)), lambda node: [link.target for link in self.links[node]]):
+        for component, links in self._cycles(range(len(self.nodes))):
+            if not self._starved(component, links, self._calm(component)):
+                yield component
+                continue
+            # A run that stays among the urgent nodes never comes to those at which the starved group is enabled.
+            for part, inner in self._cycles({node for node in component if self._point(node).urgent}):
+                if not self._starved(part, inner, set(part)):
+                    yield part
+
+    def _cycles(self, nodes: Collection[int]) -> Iterator[tuple[list[int], list[Link]]]:
+        """The components among some nodes that have a cycle and put nothing off for good, with their links."""
+        for component in components(nodes, lambda n: [link.target for link in self.links[n] if link.target in nodes]):
             inside = set(component)
             links = [link for node in component for link in self.links[node] if link.target in inside]
-            if links and not self._put_off(links) and not self._starved(component, links, self._calm(component)):
-                yield component
+            if links and not self._put_off(links):
+                yield component, links
 
     def _point(self, node: int) -> Point:
         return self._runs.point(self.nodes[node][0])
