@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from petri.analysis.coloured import ColouredModel, State
+from petri.analysis.backends import model_for
+from petri.analysis.coloured import ColouredModel
+from petri.analysis.counting import Count, Progress
+from petri.analysis.model import Outgrown
+from petri.analysis.packed import PackedModel
+from petri.analysis.pumping import Pump
+from petri.analysis.stepping import ColouredStepper, PackedStepper
 from petri.engine.marking import Marking
 from petri.engine.telling import Status, beliefs, ending
 from petri.engine.views import Shown, Views
-from petri.errors import InputError
+from petri.errors import InputError, Span
 from petri.net.model import Net
 
 if TYPE_CHECKING:
@@ -32,7 +36,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class StateSpace:
-    """What a search found. If it is not `complete`, `deadlock` and `diverges` are True or, when unknown, None."""
+    """What a search found.
+
+    If it is not `complete`, `deadlock` and `diverges` are True or, when unknown, None, and what is dead is None.
+    """
 
     complete: bool
     states: int
@@ -42,52 +49,84 @@ class StateSpace:
     outcomes: list[Outcome]
     max_tokens_in_place: int
     max_tokens_per_marking: int
-    _model: ColouredModel = field(repr=False, compare=False)
-    _found: list[State] = field(repr=False, compare=False)
+    unbounded: Pump | None
+    dead_transitions: list[str] | None
+    dead_lines: list[Span] | None
+    _count: Count = field(repr=False, compare=False)
 
     def to_networkx(self) -> networkx.MultiDiGraph:
-        """Nodes count from 0, the start, and have a `marking`; edges have a `transition` and a `binding`."""
+        """Nodes count from 0, the start, and have a `marking` and, if runs end there, a `status`.
+
+        A node is `open` if it has successors that the search did not keep. Edges have a `transition` and a `binding`.
+        """
         import networkx
 
-        graph = networkx.MultiDiGraph()
-        numbers = {state: number for number, state in enumerate(self._found)}
-        graph.add_nodes_from((number, {"marking": self._model.marking(state)}) for state, number in numbers.items())
-        for state, number in numbers.items():
-            for raw, successor in self._model.successors(state):
-                if successor in numbers:
-                    mode = raw[0].public(raw)
-                    graph.add_edge(number, numbers[successor], transition=mode.transition, binding=mode.binding)
+        stepper, graph = self._count.stepper, networkx.MultiDiGraph()
+        found, numbers = [stepper.start], {stepper.start: 0}
+        for number, state in enumerate(found):
+            marking, moves = stepper.marking(state), stepper.moves(state)
+            graph.add_node(number, marking=marking, **({} if moves else {"status": ending(stepper.model.net, marking)}))
+            for move, target in sorted(moves, key=lambda edge: edge[0].mode[0].rank(edge[0].mode)):
+                if target in self._count.seen:
+                    if numbers.setdefault(target, len(found)) == len(found):
+                        found.append(target)
+                    mode = move.mode[0].public(move.mode)
+                    graph.add_edge(number, numbers[target], transition=mode.transition, binding=mode.binding)
+            graph.nodes[number]["open"] = graph.out_degree(number) < len(moves)
         return graph
 
 
-def explore(net: Net, *, max_states: int = MAX_STATES) -> StateSpace:
-    """Search all of a net's markings, breadth first, or the first `max_states` of them."""
+def explore(
+    net: Net, *, max_states: int = MAX_STATES, engine: str = "auto", progress: Progress | None = None
+) -> StateSpace:
+    """Search a net's markings, breadth first.
+
+    It stops early at `max_states`, at a proof that the net is unbounded, or at Ctrl-C. `progress` is called now and
+    then with the states and edges so far.
+    """
     if max_states < 1:
         raise InputError("max_states must be at least 1")
-    model = ColouredModel(net)
-    found, numbers = [model.start], {model.start: 0}
-    targets, ends = array("I"), array("Q", [0])
-    dead, complete = [], True
-    for state in found:
-        successors = model.successors(state)
-        if not successors:
-            dead.append(model.marking(state))
-        for _, successor in successors:
-            number = numbers.get(successor)
-            if number is None:
-                if len(found) == max_states:
-                    complete = False
-                    continue
-                number = numbers[successor] = len(found)
-                found.append(successor)
-            targets.append(number)
-        ends.append(len(targets))
-    unknown = False if complete else None
-    deadlock = any(ending(net, marking) == "deadlocked" for marking in dead) or unknown
-    diverges = _has_cycle(targets, ends) or unknown
-    outcomes = _outcomes(net, dead) if net.language else []
-    bounds = model.bounds(found)
-    return StateSpace(complete, len(found), len(targets), deadlock, diverges, outcomes, *bounds, model, found)
+    count = _count(model_for(net, engine), max_states, progress or (lambda states, edges: None))
+    stepper, unknown = count.stepper, False if count.complete else None
+    dead = sorted(stepper.dead)
+    fired = {move.mode[0].transition.name for move in stepper.fired}
+    return StateSpace(
+        complete=count.complete,
+        states=len(count.seen),
+        edges=count.edges,
+        deadlock=any(ending(net, stepper.marking(state)) == "deadlocked" for state in dead) or unknown,
+        diverges=count.cyclic or unknown,
+        outcomes=_outcomes(net, list(map(stepper.marking, dead))) if net.language else [],
+        max_tokens_in_place=stepper.most_in_place(count.seen),
+        max_tokens_per_marking=count.most_tokens,
+        unbounded=count.pump,
+        dead_transitions=[t.name for t in net.transitions if t.name not in fired] if count.complete else None,
+        dead_lines=_dead_lines(net, fired) if count.complete else None,
+        _count=count,
+    )
+
+
+def _count(model: PackedModel | ColouredModel, limit: int, progress: Progress) -> Count:
+    while True:
+        stepper = PackedStepper(model) if isinstance(model, PackedModel) else ColouredStepper(model, limit)
+        count = Count(stepper, limit, progress)
+        try:
+            count.run()
+        except Outgrown:
+            continue
+        except KeyboardInterrupt:
+            return count
+        return count
+
+
+def _dead_lines(net: Net, fired: set[str]) -> list[Span]:
+    """The lines that have transitions other than failures, none of which ever fires."""
+    lines = [
+        (Span(t.span.file, t.span.line), t.name in fired)
+        for t in net.transitions
+        if t.span and t.span.line and t.look != "failure"
+    ]
+    return sorted({line for line, _ in lines} - {line for line, runs in lines if runs})
 
 
 def _outcomes(net: Net, dead: list[Marking]) -> list[Outcome]:
@@ -98,17 +137,3 @@ def _outcomes(net: Net, dead: list[Marking]) -> list[Outcome]:
     )
     distinct = {(end.status, tuple(map(tuple, end.beliefs.values())), repr(end.views)): end for end in ends}
     return [distinct[key] for key in sorted(distinct)]
-
-
-def _has_cycle(targets: Sequence[int], ends: Sequence[int]) -> bool:
-    """Peel off the states that nothing leads to; a cycle is what stays."""
-    incoming = array("I", bytes(4 * (len(ends) - 1)))
-    for target in targets:
-        incoming[target] += 1
-    peeled = [] if incoming[0] else [0]
-    for state in peeled:
-        for target in targets[ends[state] : ends[state + 1]]:
-            incoming[target] -= 1
-            if not incoming[target]:
-                peeled.append(target)
-    return len(peeled) < len(incoming)

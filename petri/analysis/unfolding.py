@@ -26,7 +26,7 @@ Slot: TypeAlias = tuple[str, Token]
 Counts: TypeAlias = tuple[tuple[int, int], ...]
 """Slots, by their position, each with a number."""
 
-_LOOKS_PER_RULE = 100
+_LOOKS_PER_RULE = 20
 _LARGEST_TOKEN = 500
 
 
