@@ -11,7 +11,7 @@ from petri.analysis.stepping import ColouredStepper, PackedStepper
 Progress: TypeAlias = Callable[[int, int], object]
 """It is told the states and edges so far."""
 
-_BATCH = 4096
+_BATCH = 512
 _FIRST_PUMP_SEARCH = 100
 
 
@@ -105,4 +105,6 @@ class Count:
 
 
 def _batches(level: list[int]) -> Iterator[list[int]]:
+    """Sorted markings resemble their neighbours, so that many rules can be ruled out for a whole batch."""
+    level.sort()
     return (level[start : start + _BATCH] for start in range(0, len(level), _BATCH))

@@ -115,7 +115,7 @@ class ColouredStepper:
 
     def expand(self, states: list[int], closed: bool = False) -> Iterator[Sequence[int]]:
         targets: list[int] = []
-        for number in sorted(states):
+        for number in states:
             edges = self._edges[number]
             targets += self._follow(number, closed) if edges is None else edges
         yield targets

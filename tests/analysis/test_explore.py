@@ -2,8 +2,10 @@
 
 import io
 import json
+import re
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import networkx
 import pytest
@@ -169,3 +171,10 @@ def test_the_bar_shows_only_on_a_terminal(terminal, monkeypatch):
     with progress.progress_bar(5000) as report:
         report(1234, 99)
     assert ("1,234 states, 99 edges" in stream.getvalue()) == terminal
+
+
+def test_the_documented_examples_print_what_they_say(capsys):
+    text = (Path(__file__).parents[2] / "docs" / "exploring.md").read_text()
+    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE) != []
