@@ -55,8 +55,8 @@ def test_a_deadlock_says_who_waits_where_for_what(cli, command, status):
 
 def test_quiet_json_has_no_actions(cli):
     keys = ["status", "steps", "seed", "beliefs"]
-    assert list(json.loads(cli("run", FIRE, "--json").stdout)) == [*keys, "actions"]
-    assert list(json.loads(cli("run", FIRE, "--json", "--quiet").stdout)) == keys
+    assert list(json.loads(cli("run", FIRE, "--json").stdout)) == [*keys, "actions", "goals"]
+    assert list(json.loads(cli("run", FIRE, "--json", "--quiet").stdout)) == [*keys, "goals"]
 
 
 def test_verbose_prints_every_firing(cli):
@@ -106,12 +106,21 @@ def test_bad_input_exits_2_with_its_cause(cli, arguments, message):
 def test_output_is_the_same_under_any_hash_seed():
     def output(hash_seed):
         environment = {**os.environ, "PYTHONHASHSEED": hash_seed}
-        commands = [["run", example, "--verbose", "--seed", "2"] for example in sorted(FIRE.parent.glob("*.mallet"))]
+        commands = [
+            ["run", example, "--verbose", "--seed", "2"]
+            for example in (
+                FIRE,
+                FIRE.with_name("kitchen.mallet"),
+                FIRE.with_name("assembly.mallet"),
+                FIRE.with_name("contract-net.eccs"),
+                FIRE.with_name("commuter.3apl"),
+            )
+        ]
         return [
-            subprocess.run(
-                [sys.executable, "-m", "petri", *command], capture_output=True, env=environment, check=True
-            ).stdout
-            for command in [*commands, ["explore", FIRE]]
+            subprocess.run([sys.executable, "-m", "petri", *command], capture_output=True, env=environment).stdout
+            for command in [*commands, ["explore", FIRE], ["check", FIRE, "-p", "eventually did(_, holdHose)"]]
         ]
 
-    assert output("1") == output("2")
+    first = output("1")
+    assert all(first)
+    assert first == output("2")
