@@ -118,6 +118,8 @@ def _print_verdict(net: Net, verdict: Verdict, verbose: bool) -> None:
 
 def _print_counterexample(net: Net, run: Counterexample, verbose: bool) -> None:
     end = play(net, run.prefix, run.cycle, TracePrinter(net, verbose)).result()
+    if end.status == "limit" and net.ticks:
+        return
     if end.status == "limit":
         print("at the start" if not end.steps else "at this point", end=":\n")
     else:

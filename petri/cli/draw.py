@@ -15,7 +15,7 @@ from petri.saving import draw
 @program_command("draw")
 @click.option("-o", "--output", metavar="FILE", help="A .svg, .png, .pdf or .dot file.  [default: NAME.svg]")
 @click.option("--only", metavar="NAME", help="Draw one plan or agent.")
-@click.option("--after", type=click.IntRange(0), metavar="N", help="Show the marking after N firings.")
+@click.option("--after", type=click.IntRange(0), metavar="N", help="Show the marking after N firings, or ticks.")
 @click.option("--detail", is_flag=True, help="Show every node, arc and inscription.")
 @seed_option
 def command(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from petri.cli.trace import TracePrinter
+from petri.cli.trace import REPEATS, TracePrinter
 from petri.engine.machine import Mode
 from petri.engine.replay import Replay
 from petri.errors import InputError, Span
@@ -33,13 +33,16 @@ def load_trace(path: str, net: Net) -> tuple[Net, list[Mode], list[Mode]]:
 def play(net: Net, prefix: Sequence[Mode], cycle: Sequence[Mode], printer: TracePrinter | None) -> Replay:
     """Fire the prefix, and the cycle once."""
     replay = Replay(net)
-    for heading, modes in [("", prefix), ("and then, again and again:", cycle)]:
-        if printer and heading and modes:
-            print(heading)
-        silent = modes is cycle and not any(
-            net.transition(m.transition).actions or net.transition(m.transition).note for m in modes
-        )
-        for mode in replay.fire(modes):
-            if printer:
-                printer(mode, even_if_silent=silent)
+    for mode in replay.fire(prefix):
+        if printer:
+            printer(mode)
+    before_cycle = len(replay.ticks)
+    silent = {t.name for t in net.transitions if t.actions or t.note}.isdisjoint(mode.transition for mode in cycle)
+    if printer and cycle:
+        printer.heading(REPEATS)
+    for mode in replay.fire(cycle):
+        if printer:
+            printer(mode, even_if_silent=silent)
+    if printer:
+        printer.table(replay.ticks, before_cycle)
     return replay

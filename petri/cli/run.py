@@ -20,7 +20,9 @@ _EXIT = {"succeeded": 0, "failed": 1, "deadlocked": 1, "limit": LIMIT}
 @program_command("run")
 @seed_option
 @click.option(
-    "--max-steps", type=click.IntRange(0), default=MAX_STEPS, show_default=True, help="Stop after so many firings."
+    "--max-steps",
+    type=click.IntRange(0),
+    help=f"Stop after so many firings or ticks.  [default: {MAX_STEPS}, or the language's ticks]",
 )
 @click.option("-q", "--quiet", is_flag=True, help="Print only the result, and keep no actions.")
 @click.option("-v", "--verbose", is_flag=True, help="Print every firing.")
@@ -30,7 +32,7 @@ def command(
     net: Net,
     as_json: bool,
     seed: int,
-    max_steps: int,
+    max_steps: int | None,
     quiet: bool,
     verbose: bool,
     output: str | None,
@@ -39,33 +41,37 @@ def command(
     """Make one run and print its trace."""
     if output:
         suffix_of(output, (".mmd", ".mermaid"))
-    silent = as_json or quiet
+    printer = None if as_json or quiet else TracePrinter(net, verbose)
     if replay:
         from petri.cli.replaying import load_trace, play
 
         net, prefix, cycle = load_trace(replay, net)
-        result = play(net, prefix, cycle, None if silent else TracePrinter(net, verbose)).result(seed)
+        result = play(net, prefix, cycle, printer and TracePrinter(net, verbose)).result(seed)
     else:
-        keep_actions = bool(output) or (as_json and not quiet)
-        result = observed_run(net, seed, max_steps, keep_actions, None if silent else TracePrinter(net, verbose))
+        keep = bool(output) or (not quiet and (as_json or bool(net.ticks)))
+        result = observed_run(net, seed, max_steps, keep, printer)
+        if printer:
+            printer.table(result.ticks)
     if output:
         write_file(output, sequence_diagram(net.agents, result.actions).encode())
     if as_json:
-        print_json(_as_json(result, quiet))
+        print_json(_as_json(net, result, quiet))
     else:
         _print_result(net, result, replayed=bool(replay))
     return _EXIT[result.status]
 
 
-def _as_json(result: Run, quiet: bool) -> dict[str, Any]:
+def _as_json(net: Net, result: Run, quiet: bool) -> dict[str, Any]:
     value: dict[str, Any] = {key: getattr(result, key) for key in ("status", "steps", "seed", "beliefs")}
     if not quiet:
         value["actions"] = [{"agents": act.agents, "action": act.action} for act in result.actions]
+        if net.ticks:
+            value["ticks"] = result.ticks
     return value | result.views
 
 
 def _print_result(net: Net, result: Run, replayed: bool) -> None:
-    firings = counted(result.steps, "firing") + ("" if replayed else f" (seed {result.seed})")
+    firings = counted(result.steps, "tick" if net.ticks else "firing") + ("" if replayed else f" (seed {result.seed})")
     if result.status == "limit" and replayed:
         print(f"the trace ends after {firings}; the run could go on")
     elif result.status == "limit":
@@ -74,7 +80,7 @@ def _print_result(net: Net, result: Run, replayed: bool) -> None:
         print(f"{result.status} after {firings}")
     for line in stuck(net, result.marking) if result.status == "deadlocked" else ():
         print(f"  {line}")
-    if lines := belief_lines(result.beliefs):
+    if (lines := belief_lines(result.beliefs)) and not result.ticks:
         print("beliefs:", *lines, sep="\n  ")
     for line in view_lines(result.views):
         print(line)

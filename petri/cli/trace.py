@@ -7,11 +7,13 @@ from collections.abc import Sequence
 from petri.cli.common import line_of, names
 from petri.engine.machine import RawMode
 from petri.engine.telling import Narrator
+from petri.engine.ticks import Tick
 from petri.engine.views import Views
 from petri.logic.printing import show
 from petri.net.model import Net
 
 _TEXT_WIDTH = 56
+REPEATS = "and then, again and again:"
 
 
 class TracePrinter:
@@ -23,10 +25,17 @@ class TracePrinter:
         self._every_firing = verbose or not net.language
         self._width = min(len(names(net.agents)), 28)
         self._step = 0
+        self._in_ticks = bool(net.ticks) and not verbose
+        self._failures: list[str] = []
 
     def __call__(self, mode: RawMode, even_if_silent: bool = False) -> None:
         self._step += 1
         transition = mode[0].transition
+        if self._in_ticks:
+            if transition.note and transition.look == "failure":
+                event = self._narrator.event(mode)
+                self._failures.append(f"{names(event.agents)}: {event.note}  {line_of(event.span)}")
+            return
         if self._every_firing:
             label = f"  {transition.label}" if transition.label not in ("", transition.name) else ""
             print(f"{self._step:5}  {mode[0].public(mode)}{label}")
@@ -46,6 +55,25 @@ class TracePrinter:
                     print(f"{'':{self._width + 11}}{change.agent}'s {change.name}: {' '.join(signed)}")
             if event.note:
                 self._line(event.agents, f"  {event.note}", line_of(event.span))
+
+    def heading(self, text: str) -> None:
+        if not self._in_ticks:
+            print(text)
+
+    def table(self, ticks: Sequence[Tick], repeat_from: int | None = None) -> None:
+        """A net that runs in ticks is shown at the end, with a row for each tick and a column for each agent."""
+        if ticks:
+            rows = [
+                ["tick", *ticks[0]],
+                *([str(i), *(" ".join(held) or "-" for held in tick.values())] for i, tick in enumerate(ticks)),
+            ]
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            for number, row in enumerate(rows, -1):
+                if number == repeat_from:
+                    print(REPEATS)
+                print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+        for line in self._failures:
+            print(line)
 
     def _line(self, agents: Sequence[str], text: str, where: str) -> None:
         print(

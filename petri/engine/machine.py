@@ -78,6 +78,10 @@ class Compiled:
         """A function that gives the values of some terms in any mode of this transition."""
         return generate_values(self._joins(), terms, self._variables[0])
 
+    @cached_property
+    def preference(self) -> Callable[[Offer], tuple[Term, ...]]:
+        return self.evaluator([self.transition.prefer])
+
     def modes(self, offer: Offer) -> Iterable[RawMode]:
         if not self.clauses:
             return (offer,)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from petri.engine.bags import Bag
 from petri.engine.machine import Machine, Mode, RawMode
 from petri.engine.marking import initial_marking
 from petri.engine.running import Run, result
 from petri.engine.telling import Act, Narrator
+from petri.engine.ticks import Tick, Ticker
 from petri.errors import InputError, PetriError
 from petri.net.model import Net
 
@@ -20,6 +22,8 @@ class Replay:
         self._narrator = Narrator()
         self._actions: list[Act] = []
         self._steps = 0
+        self._ticker = Ticker(self.machine)
+        self.ticks: list[Tick] = []
 
     def fire(self, modes: Iterable[Mode]) -> Iterator[RawMode]:
         """Fire each mode, which must be enabled, and yield it."""
@@ -34,9 +38,13 @@ class Replay:
             except PetriError as error:
                 raise raw[0].blame(error) from None
             self._actions += self._narrator.event(raw).actions
+            if self.machine.net.ticks and self._ticker.has_ticked():
+                self.ticks.append(self._ticker.tick())
             yield raw
 
     def result(self, seed: int = 0) -> Run:
         """The run so far. If it can go on, its status is "limit"."""
         ended = not self.machine.enabled()
-        return result(self.machine.net, self.machine.marking(), ended, self._steps, seed, self._actions)
+        steps = len(self.ticks) if self.machine.net.ticks else self._steps
+        run = result(self.machine.net, self.machine.marking(), ended, steps, seed, self._actions)
+        return replace(run, ticks=self.ticks)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from petri.engine.machine import RawMode
 from petri.engine.marking import Marking, initial_marking
 from petri.engine.scheduler import Scheduler
 from petri.engine.telling import Act, Narrator, Status, beliefs, ending
+from petri.engine.ticks import Tick, Ticker
 from petri.engine.views import Shown, Views
 from petri.errors import InputError
 from petri.net.model import Net
@@ -18,7 +19,7 @@ MAX_STEPS = 100_000
 
 @dataclass(frozen=True)
 class Run:
-    """How a run ended. `actions` is empty for a quiet run."""
+    """How a run ended. A quiet run keeps no `actions` or `ticks`."""
 
     status: Status
     steps: int
@@ -27,20 +28,25 @@ class Run:
     actions: list[Act]
     views: Shown
     marking: Marking = field(repr=False)
+    ticks: list[Tick] = field(default_factory=list, repr=False)
 
 
-def run(net: Net, *, seed: int = 0, max_steps: int = MAX_STEPS, quiet: bool = False) -> Run:
-    """Fire a net until nothing can fire, or `max_steps` times. A `quiet` run keeps no actions: memory stays flat."""
-    return observed_run(net, seed, max_steps, keep_actions=not quiet)
+def run(net: Net, *, seed: int = 0, max_steps: int | None = None, quiet: bool = False) -> Run:
+    """Fire a net until nothing can fire, or for `max_steps`. A `quiet` run keeps no actions: memory stays flat."""
+    return observed_run(net, seed, max_steps, keep=not quiet)
+
+
+def step_limit(net: Net, max_steps: int | None) -> int:
+    if max_steps is not None and max_steps < 0:
+        raise InputError("max_steps cannot be negative")
+    return (net.ticks or MAX_STEPS) if max_steps is None else max_steps
 
 
 def observed_run(
-    net: Net, seed: int, max_steps: int, keep_actions: bool, observe: Callable[[RawMode], None] | None = None
+    net: Net, seed: int, max_steps: int | None, keep: bool, observe: Callable[[RawMode], None] | None = None
 ) -> Run:
-    if max_steps < 0:
-        raise InputError("max_steps cannot be negative")
+    limit, narrator = step_limit(net, max_steps), Narrator()
     actions: list[Act] = []
-    narrator = Narrator()
 
     def record(mode: RawMode) -> None:
         if mode[0].transition.actions:
@@ -48,10 +54,19 @@ def observed_run(
         if observe is not None:
             observe(mode)
 
-    scheduler = Scheduler(net, initial_marking(net), seed)
-    steps = scheduler.run(max_steps, record if keep_actions else observe)
-    ended = steps < max_steps or scheduler.choose() is None
-    return result(net, scheduler.machine.marking(), ended, steps, seed, actions)
+    scheduler, watch = Scheduler(net, initial_marking(net), seed), record if keep else observe
+    if not net.ticks:
+        steps = scheduler.run(limit, watch)
+        ended = steps < limit or scheduler.choose() is None
+        return result(net, scheduler.machine.marking(), ended, steps, seed, actions)
+    ticker, ticks, steps = Ticker(scheduler.machine), list[Tick](), 0
+    while steps < limit and scheduler.run(1, watch):
+        if ticker.has_ticked():
+            steps += 1
+            if keep:
+                ticks.append(ticker.tick())
+    run = result(net, scheduler.machine.marking(), steps < limit, steps, seed, actions)
+    return replace(run, status="succeeded" if run.status == "limit" else run.status, ticks=ticks)
 
 
 def result(net: Net, marking: Marking, ended: bool, steps: int, seed: int, actions: list[Act]) -> Run:

@@ -15,6 +15,7 @@ from typing import Any
 from petri.engine.bags import Bag, Sleepers
 from petri.engine.machine import Compiled, Machine, Offer, RawMode
 from petri.errors import PetriError
+from petri.logic.terms import order
 from petri.net.model import Net, Place, Token
 
 
@@ -116,6 +117,7 @@ class Scheduler:
     def __init__(self, net: Net, marking: Mapping[str, Mapping[Token, int]], seed: int | str) -> None:
         self.machine = Machine(net, WatchedBag, watching=True)
         self._random = Random(seed).random  # the one method whose sequence Python promises to keep
+        self._prefers = any(transition.prefer != 0 for transition in net.transitions)
         self._queues: list[list[Task]] = [[] for _ in self.machine.levels]
         for queue, level in zip(self._queues, self.machine.levels, strict=True):
             for bag, steps in level.items():
@@ -136,6 +138,8 @@ class Scheduler:
                 except PetriError as error:
                     raise step.blame(error) from None
                 if offers:
+                    if self._prefers:
+                        offers = _preferred(offers)
                     offer = offers[int(random() * len(offers))] if len(offers) > 1 else offers[0]
                     return offer[0].pick(offer, random) if offer[0].clauses else offer
                 if (last := queue.pop()) is not task:
@@ -166,6 +170,12 @@ class Scheduler:
             except PetriError as error:
                 raise mode[0].blame(error) from None
         return limit
+
+
+def _preferred(offers: list[Offer]) -> list[Offer]:
+    values = [offer[0].preference(offer)[0] for offer in offers]
+    least = min(values, key=order)
+    return [offer for offer, value in zip(offers, values, strict=True) if value == least]
 
 
 def _subscribe(task: Task, seen: list[tuple[Sleepers, Any]]) -> None:

@@ -133,6 +133,9 @@ class Transition:
     A `timeout` has a clock at its first arc. It may fire only when no other kind of transition can, and only with
     the least time left among the timeouts that can; that much time then passes on every clock.
 
+    Of the modes that one token offers at one priority, a run takes one with the least value of `prefer`. A search
+    takes them all.
+
     `label` and `caption` (the guard in the source's words) are for diagrams. A trace shows `actions`, and `note`
     as something that the list `agents` did. Modes with equal values of `fairness` form one fairness group;
     if the first value is a list, the mode is in one group for each element.
@@ -144,6 +147,7 @@ class Transition:
     each: tuple[Each, ...] = ()
     priority: int = 0
     timeout: bool = False
+    prefer: Term = 0
     actions: tuple[Action, ...] = ()
     agents: Term = NIL
     note: Phrase = ()
@@ -167,6 +171,9 @@ class Net:
     A compiled program has a `language`, `agents`, and the text of its `sources` by file name; the roles of its
     places say how a run has ended. A plain net ends properly in any of its `finals`, each of which lists the
     places that are not empty.
+
+    A net with `ticks` runs that many by default and has then succeeded. Its steps are counted in ticks, each of which
+    ends when no transient place is marked.
     """
 
     name: str
@@ -177,6 +184,7 @@ class Net:
     language: str = ""
     agents: tuple[str, ...] = ()
     views: tuple[View, ...] = ()
+    ticks: int = 0
     sources: Mapping[str, str] = field(default_factory=dict, hash=False)
     functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict, compare=False)
 

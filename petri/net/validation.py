@@ -85,6 +85,8 @@ class _Checker:
                 yield f"more than one {kind} is called '{name}'"
         for agent in _repeated(net.agents):
             yield f"the agent '{agent}' is listed twice"
+        if net.ticks < 0:
+            yield "the number of ticks cannot be negative"
         if sum(place.role == "beliefs" for place in net.places) > 1:
             yield "more than one place has the role 'beliefs'"
 
@@ -191,7 +193,7 @@ class _Checker:
             yield f"{title} has more than one '{WITHIN}'"
 
     def inscriptions(self, transition: Transition) -> Faults:
-        shown = [transition.agents, *transition.note, *transition.fairness]
+        shown = [transition.agents, transition.prefer, *transition.note, *transition.fairness]
         shown += [term for action in transition.actions for term in (action.agents, action.term)]
         values = [*shown, *(each.over for each in transition.each)]
         inner = [term for each in transition.each for term in (each.guard, *fields(each.arcs))]
