@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import reduce
 from operator import and_
 
-from petri.analysis.checking.components import components, reaching
 from petri.analysis.checking.graph import Edge, Point, Runs, look_at_all
 from petri.analysis.checking.linear import Lasso, accepted_run
+from petri.logic.components import components, reaching
 from petri.logic.temporal import Automaton, negated, parts, subformulas
 from petri.logic.terms import Struct, Term, compound
 

@@ -10,9 +10,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping
 
 from petri.analysis.checking.atoms import Knows
-from petri.analysis.checking.components import reaching
 from petri.analysis.checking.graph import Edge, Point, Runs
 from petri.analysis.checking.linear import Product
+from petri.logic.components import reaching
 from petri.logic.temporal import Automaton
 
 Possible = frozenset[int]

@@ -7,9 +7,9 @@ from functools import reduce
 from operator import and_, or_
 from typing import NamedTuple
 
-from petri.analysis.checking.components import components
 from petri.analysis.checking.graph import Point, Runs, Step
 from petri.analysis.model import Move
+from petri.logic.components import components
 from petri.logic.temporal import Automaton, Tableau
 
 
