@@ -25,7 +25,7 @@ _SYMBOLS = {
     for word, symbols in {
         "not": "¬",
         "and": "∧",
-        "or": "∨",  # noqa: RUF001
+        "or": "∨",
         "=>": "⇒",
         "last": "⊙",
         "weaklast": "●",
