@@ -14,7 +14,8 @@ from petri.logic.syntax import parse_term
 from petri.logic.terms import NIL, TRUE, Term, Var, compound, make_list, struct
 from petri.source import Source
 
-Parsed: TypeAlias = "Tree[Any]"
+Parsed: TypeAlias = Any
+"""A node of a parse tree. The grammar says which of its children are trees, tokens or absent."""
 
 _KEYWORDS = (
     *("logic", "module", "init", "main", "event", "knowledge", "beliefs", "goals", "actionspec", "program"),
