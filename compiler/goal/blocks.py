@@ -11,7 +11,7 @@ from compiler.goal.subnet import BINDING, EXTENDED, INSTANCE, STACK, B, G, Spot,
 from petri.errors import Span
 from petri.logic.goals import equal, negation, operands
 from petri.logic.printing import show
-from petri.logic.terms import ANY, NIL, Term, Var, compound, make_list
+from petri.logic.terms import ANY, NIL, TRUE, Term, Var, compound, make_list
 
 _SAVED, _REST = Var("Saved"), Var("Rest")
 NO_GOALS = equal(G, NIL)
@@ -101,7 +101,8 @@ class Blocks(Subnet):
     def _rule(self, rule: s.Rule, start: Spot, done: Spot, scope: Scope, turn: Term, groups: list[Term]) -> None:
         """Definition 2.9: the condition holds, and the action is enabled. `turn` says that no earlier rule applies."""
         found = call("instances", B, G, encoding.condition(rule.condition), start.binding)
-        details: dict[str, Any] = {"caption": f"{rule.kind} {rule.wording}", "groups": groups}
+        caption = f"{'' if turn == TRUE else 'else '}{rule.kind} {rule.wording}"
+        details: dict[str, Any] = {"caption": caption, "groups": groups}
         if rule.kind == "forall":
             self._forall(rule, start, done, scope, found, turn, details)
             return
@@ -156,7 +157,7 @@ class Blocks(Subnet):
             else:
                 guard, effects = self.performing(segment, BINDING)
                 self.step(_words(segment), first.span, [start.take(), end.put(EXTENDED)], guard, **effects)
-                self.move("not enabled", first.span, start, done, self.can(segment, BINDING, False))
+                self.move("skip if not enabled", first.span, start, done, self.can(segment, BINDING, False))
             start = end
 
     def _call(self, action: s.Action, start: Spot, end: Spot) -> None:

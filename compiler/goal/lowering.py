@@ -59,7 +59,7 @@ class _Cycle(Blocks):
     def __init__(self, agent: s.Agent, everyone: Term, priority: int, mail: bool) -> None:
         super().__init__(agent, everyone, priority)
         main, span = agent.main, agent.main.span
-        self.choose = Spot(self.place(Place("main", (), "resting", label="main module", span=span)), False)
+        self.choose = Spot(self.place(Place("main", (), "resting", label="main module chooses", span=span)), False)
         self.end = Spot(self.place(Place("end", (), "resting", label="end", span=span)), False)
         waiting = Text("to achieve "), Var("Wanted"), Text(", but can take no action")
         self.unachieved = self.place(
@@ -127,7 +127,7 @@ class _Cycle(Blocks):
             tried = self.place(Place("tried", (), "resting", fields=(B.name, G.name), label="tried", look="plumbing"))
             news = equal(call("stirs", B, G, self.encoder.body(agent.event.program), NIL, self.encoder.modules), "true")
             arcs += [Arc("inhibitor", tried, (B, G)), Arc("output", tried, (B, G))]
-            self.step("only events apply", agent.event.span, arcs, idle, news)
+            self.step("no main rule, but an event rule applies", agent.event.span, arcs, idle, news)
             self.transitions = [
                 replace(t, arcs=(*t.arcs, Arc("reset", tried, (ANY, ANY)))) if t.arcs[0] == arcs[0] else t
                 for t in self.transitions
