@@ -1,6 +1,6 @@
 """The pure functions that a MetateM net calls.
 
-`Rules` is the term that `normal` makes, and a subformula is named by its number in their `Tableau`. `Past` lists the
+`Rules` is the term that `normal` makes, and a subformula is named by its number in their `Tableau`. `Past` holds the
 values of the past subformulas. An `Agenda` lists commitments: `owed(Number)`, or `postponed(Number, Rank)` where rank 0
 is the oldest. An inbox lists `due(Ticks, Message)`.
 """
@@ -14,9 +14,12 @@ from typing import Any
 from compiler.metatem.lookahead import Lookahead, conflict
 from compiler.metatem.tableau import Tableau, bits, numbers
 from petri.logic.beliefs import BeliefBase
+from petri.logic.rules import Rules
+from petri.logic.temporal import parts
 from petri.logic.terms import TRUE, Term, Text, compound, make_list, order, split_list
 
 _cached = lru_cache(maxsize=16_384)
+_PLAIN = Rules(own=[("fail", 0), ("nl", 0)])  # a proposition may have a name that queries would take for a built-in
 
 
 @lru_cache(maxsize=1024)
@@ -30,7 +33,7 @@ def _elements(term: Term) -> list[Any]:
 
 
 def _situation(tableau: Tableau, past: Term, agenda: Term, received: Term) -> tuple[int, int, int]:
-    memory = bits(n for n, value in zip(numbers(tableau.past), _elements(past), strict=True) if value == TRUE)
+    memory = bits(n for n, value in zip(numbers(tableau.past), parts(past)[1], strict=True) if value == TRUE)
     atoms = [compound("atom", name) for name in _elements(received)]
     heard = bits(tableau.number[atom] for atom in atoms if atom in tableau.number)
     return memory, bits(entry.args[0] for entry in _elements(agenda)), heard
@@ -64,8 +67,8 @@ def _conflict(rules: Term, past: Term, agenda: Term, received: Term) -> Term:
 
 
 @_cached
-def _holding(true: Term) -> Term:
-    return BeliefBase(_elements(true))
+def holding(true: Term) -> Term:
+    return BeliefBase(_elements(true), _PLAIN)
 
 
 @_cached
@@ -94,7 +97,7 @@ def _duties(commitments: Term, updates: Term, true: Term, sends: Term) -> Term:
 FUNCTIONS: Mapping[str, Callable[..., Any]] = {
     "steps": _steps,
     "conflict": _conflict,
-    "holding": _holding,
+    "holding": holding,
     "arriving": _arriving,
     "travelling": _travelling,
     "posted": _posted,

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from compiler.metatem.functions import FUNCTIONS
+from compiler.metatem.functions import FUNCTIONS, holding
 from compiler.metatem.lookahead import conflict
-from compiler.metatem.subnet import FAILING, RULES, Subnet, put, take
+from compiler.metatem.subnet import BELIEFS, FAILING, RULES, Subnet, put, take
 from compiler.metatem.syntax import Program
 from compiler.parsing import quote
 from petri.errors import EvaluationError, InputError, Problem
-from petri.logic.terms import ANY, Var
+from petri.logic.terms import ANY, NIL, Var
 from petri.net.model import Arc, Group, Net, Place, Transition
 from petri.source import Source
 
@@ -32,6 +32,8 @@ def lower_program(program: Program, sources: Sequence[Source], delay: int) -> Ne
     for number, subnet in enumerate(subnets, 1):
         subnet.build(turns[number], turns[len(subnets) + number])
     places = [place for subnet in subnets for place in subnet.places]
+    minds = tuple(((agent.name, holding(NIL)), 1) for agent in program.agents)
+    places.append(Place(BELIEFS, minds, role="beliefs", fields=("Agent", "Beliefs"), label="beliefs"))
     shared, transitions = _lock_step(turns[0], places)
     return Net(
         PurePath(sources[0].name).stem,

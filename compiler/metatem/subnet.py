@@ -15,12 +15,11 @@ from compiler.metatem.functions import lookahead_of
 from compiler.metatem.normal import Normal
 from compiler.metatem.syntax import PAST, Agent
 from compiler.metatem.tableau import bits, numbers
-from petri.logic.beliefs import BeliefBase
 from petri.logic.goals import FALSE, conjunction, disjunction, equal, negation
-from petri.logic.terms import ANY, NIL, TRUE, Call, Term, Text, Var, compound, make_list
+from petri.logic.terms import NIL, TRUE, Call, Term, Text, Var, compound, make_list
 from petri.net.model import Action, Arc, Place, Transition
 
-FAILING = "failing"
+BELIEFS, FAILING = "beliefs", "failing"
 AGENDA, DELAY, INBOX, KEPT, NEW, NOW = map(Var, ("Agenda", "Delay", "Inbox", "Kept", "New", "Now"))
 OLD, RANK, REST, RULES, WAITS = map(Var, ("Old", "Rank", "Rest", "Rules", "Waits"))
 
@@ -89,8 +88,6 @@ class Subnet:
             self._place(name, role="control", transient=True, fields=fields, look=look)
         self._place("chosen", transient=True, fields=("Now", "Kept"))
         self._place("inbox", tokens=(((NIL,), 1),), fields=("Inbox",))
-        mind = (((self.agent.name, BeliefBase()), 1),)
-        self._place("beliefs", tokens=mind, role="beliefs", fields=("Agent", "Beliefs"))
 
     def _receive(self) -> None:
         inbox = take(self.at("inbox"), INBOX), put(self.at("inbox"), _call("travelling", INBOX))
@@ -147,7 +144,7 @@ class Subnet:
     def _choose(self, after: str) -> None:
         """Condition C3: any step that meets the commitments and passes the look-ahead, or else failure."""
         past = self._tableau.past
-        situation = self._normal.term, make_list(map(_value, numbers(past))), AGENDA, Var("Received")
+        situation = self._normal.term, compound("past", *map(_value, numbers(past))), AGENDA, Var("Received")
         arcs = take(self.at("gathering"), Var("Received"), AGENDA), *self._reads(numbers(past))
         steps = _call("steps", *situation)
         self._transition(
@@ -165,7 +162,7 @@ class Subnet:
             put(FAILING, self.agent.name, RULES),
             guard=conjunction(equal(steps, NIL), equal(RULES, _call("conflict", *situation))),
             agents=make_list([self.agent.name]),
-            note=(Text("fails: it cannot meet "), RULES),
+            note=(Text("cannot meet "), RULES),
             caption="no step is left",
             look="failure",
         )
@@ -178,12 +175,13 @@ class Subnet:
         self._transition(
             "act",
             take(self.at("acting")),
-            take(self.at("chosen"), NOW, KEPT),
-            take(self.at("beliefs"), name, OLD),
-            put(self.at("beliefs"), name, _call("holding", NOW)),
+            Arc("read", self.at("chosen"), (NOW, KEPT)),
+            take(BELIEFS, name, OLD),
+            put(BELIEFS, name, _call("holding", NOW)),
             put(self.at("closing"), NOW, _call("duties", KEPT, make_list(updates), NOW, make_list(sends))),
         )
-        self._transition("done", take(self.at("closing"), ANY, NIL), put(after), look="plumbing")
+        ends = take(self.at("closing"), NOW, NIL), take(self.at("chosen"), NOW, KEPT)
+        self._transition("done", *ends, put(after), look="plumbing")
 
     def _duty(self, name: str, duty: Term, *arcs: Arc, **details: Any) -> None:
         closing = self.at("closing")
@@ -216,15 +214,15 @@ class Subnet:
         """Condition M1. A message that nobody accepts is addressed to its sender, and only shows in the trace."""
         name, duty = self.agent.name, compound("send", message, receiver)
         details = {"label": f"send {message}", "look": "action"}
-        beliefs = Arc("read", self.at("beliefs"), (name, OLD))
+        chosen = Arc("read", self.at("chosen"), (NOW, KEPT))
         if receiver == name:
-            self._duty(f"send.{message}", duty, beliefs, actions=(Action(make_list([name]), message),), **details)
+            self._duty(f"send.{message}", duty, chosen, actions=(Action(make_list([name]), message),), **details)
             return
         inbox, late = f"{receiver}.inbox", self._delay > 1
         self._duty(
             f"send.{message}.{receiver}",
             duty,
-            beliefs,
+            chosen,
             take(inbox, INBOX),
             put(inbox, _call("posted", INBOX, DELAY if late else 1, message)),
             guard=compound("between", 1, self._delay, DELAY) if late else TRUE,

@@ -16,7 +16,7 @@ from petri.logic.temporal import parts, subformulas
 from petri.logic.terms import Term, compound
 
 EVENTUALITIES = ("sometime", "until")
-MOST_WORK = 3_000_000
+MOST_WORK = 1_000_000
 _TRUE_AT_FIRST = ("start", "weaklast", "heretofore", "zince")
 
 
