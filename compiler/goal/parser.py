@@ -64,14 +64,31 @@ def parse_rule(text: str) -> s.Rule:
 
 def _lone(mark: str, text: str, read: Callable[[RuleReader, Parsed], _Piece]) -> _Piece:
     source = Source.of_text("<text>", text)
-    marked = Source(source.name, mark + source.text)
     problems: list[Problem] = []
     try:
-        piece = read(RuleReader(marked, problems), read_tree(marked).children[0])
+        piece = read(RuleReader(source, problems), _lone_tree(mark, source))
     except InputError as error:
         problems += error.problems
-    _refuse(list(map(_unmarked, problems)), [source])
+    _refuse(problems, [source])
     return piece
+
+
+def _lone_tree(mark: str, source: Source) -> Parsed:
+    """The tree of a piece, with positions that do not count the mark."""
+    try:
+        tree = read_tree(Source(source.name, mark + source.text)).children[0]
+    except InputError as error:
+        raise InputError(map(_unmarked, error.problems)) from None
+    for node in tree.iter_subtrees():
+        for token in (child for child in node.children if isinstance(child, str)):
+            _shift(token)
+    return tree
+
+
+def _shift(token: Parsed) -> None:
+    token.start_pos, token.end_pos = token.start_pos - 1, token.end_pos - 1
+    if token.line == 1:
+        token.column -= 1
 
 
 def _unmarked(problem: Problem) -> Problem:
