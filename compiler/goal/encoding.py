@@ -14,13 +14,13 @@ from typing import Any
 from compiler.goal import syntax as s
 from petri.logic.formulas import arguments, fold
 from petri.logic.goals import located
-from petri.logic.terms import ANY, Struct, Term, Var, compound, make_list, rewrite, split_list, struct
+from petri.logic.terms import ANY, Struct, Term, Text, Var, compound, make_list, rewrite, split_list, struct
 
 _VARIABLE = "$var"
 
 
 def freeze(term: Term) -> Term:
-    return rewrite(term, lambda part: compound(_VARIABLE, part.name) if isinstance(part, Var) else part)
+    return rewrite(term, lambda part: compound(_VARIABLE, Text(part.name)) if isinstance(part, Var) else part)
 
 
 @lru_cache(maxsize=4096)
@@ -28,7 +28,9 @@ def thaw(frozen: Term) -> Term:
     def join(term: Term, below: list[Term]) -> Term:
         if not isinstance(term, Struct):
             return term
-        return Var(str(below[0])) if term.name == _VARIABLE else struct(term.name, tuple(below))
+        if term.name == _VARIABLE and isinstance(below[0], Text):
+            return Var(below[0].value)
+        return struct(term.name, tuple(below))
 
     return fold(frozen, arguments, join, {})
 

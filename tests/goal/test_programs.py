@@ -162,3 +162,8 @@ def test_an_error_names_the_line():
 
 def test_blocks_world():
     assert 12 <= solve(12) <= 24
+
+
+def test_a_property_may_reuse_a_variable_of_the_program(tmp_path):
+    net = load(tmp_path, {"a": main("if a-goal(p(X)) then insert(p(X)).", init="goals { p(1). }")})
+    assert petri.check(net, "goal(a, p(X))").holds
