@@ -173,6 +173,7 @@ class BeliefBase(Store):
         """A goal is a conjunction. It is read with this base's rules, and its variables stand for unknown objects."""
         from petri.logic.solver import holds, solve
 
+        query = name_anonymous(query)
         names = variables(query)
         for goal in goals:
             unknowns = {variable: struct("$some", (variable.name,)) for variable in variables(goal)}

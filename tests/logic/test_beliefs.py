@@ -92,5 +92,6 @@ def test_a_query_is_wanted_when_one_goal_entails_it_and_it_is_not_believed():
 
     base = BeliefBase([parse_term("at(hall)")])
     goals = [parse_term("at(hall), tidy(lab)"), parse_term("fed")]
-    queries = ["tidy(X)", "at(hall)", "at(hall), tidy(lab)", "fed", "fed, tidy(lab)"]
-    assert [base.wants(goals, parse_term(query)) for query in queries] == [True, False, True, True, False]
+    assert base.add(parse_term("tidy(hall)")).wants(goals, parse_term("tidy(_)"))
+    queries = ["tidy(X)", "at(hall)", "at(hall), tidy(lab)", "fed", "fed, tidy(lab)", "tidy(_)"]
+    assert [base.wants(goals, parse_term(query)) for query in queries] == [True, False, True, True, False, True]
