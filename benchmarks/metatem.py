@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import Process, Row, agree, benchmark, petri_command, whole_process
+import petri
+from benchmarks.harness import Process, Row, agree, benchmark, best_time, petri_command, whole_process
 
 SHORT, LONG = 10_000, 100_000
 SYSTEM = """
@@ -28,14 +29,23 @@ def _run(path: Path, ticks: int) -> Process:
     return process
 
 
+def _microseconds(ticks: int) -> float:
+    net = petri.loads(SYSTEM, "metatem")
+    seconds, run = best_time(lambda: petri.run(net, max_steps=ticks, quiet=True), repeats=1)
+    agree(run.steps, ticks)
+    return 1e6 * seconds / ticks
+
+
 @benchmark
 def long_run() -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         path = Path(folder, "printer.metatem")
         path.write_text(SYSTEM)
-        start, short, long = (_run(path, ticks) for ticks in (1, SHORT, LONG))
-    early, late = (1e6 * (run.seconds - start.seconds) / ticks for run, ticks in ((short, SHORT), (long, LONG)))
+        short, long = _run(path, SHORT), _run(path, LONG)
+    early, late = _microseconds(SHORT), _microseconds(LONG)
     sizes = f"over {SHORT:,} and {LONG:,} ticks"
-    yield Row(f"time a tick, three agents, {sizes}", f"{early:.0f} and {late:.0f} µs", late / early, at_most=1.5)
+    yield Row(
+        f"processor time a tick, three agents, {sizes}", f"{early:.0f} and {late:.0f} µs", late / early, at_most=1.5
+    )
     memory = f"{short.megabytes:.1f} and {long.megabytes:.1f} MB"
     yield Row(f"peak memory {sizes}", memory, long.megabytes / short.megabytes, at_most=1.1)

@@ -19,7 +19,7 @@ from petri.logic.temporal import parts
 from petri.logic.terms import TRUE, Term, Text, compound, make_list, order, split_list
 
 _cached = lru_cache(maxsize=16_384)
-_PLAIN = Rules(own=[("fail", 0), ("nl", 0)])  # a proposition may have a name that queries would take for a built-in
+_PLAIN = Rules(own=[("fail", 0)])  # here `fail` is a proposition like any other
 
 
 @lru_cache(maxsize=1024)

@@ -141,7 +141,5 @@ def test_the_net_is_valid_survives_json_and_agrees_with_snakes(text, delay, tmp_
     assert our_graph(stored) == their_graph(petri.to_snakes(net))
 
 
-def test_a_proposition_may_be_named_like_a_built_in():
-    assert holds(
-        "a()[]: start => fail and nl.", "bel(a, fail) and bel(a, nl) and next not (bel(a, fail) or bel(a, nl))"
-    )
+def test_a_proposition_may_be_called_fail():
+    assert holds("a()[]: start => fail.", "bel(a, fail) and next not bel(a, fail)")
