@@ -51,6 +51,7 @@ class Part:
         self.source: tuple[ArcKind, Point] | None = None
         self.others: list[tuple[ArcKind, Point, Values]] = []
         self.targets: list[tuple[Point, Values]] = []
+        self.on_failure: list[tuple[Point, Values]] = []
         self.arcs: list[Arc] = []
         self.goals: list[Term] = []
         self.defined: set[Var] = set()
@@ -89,9 +90,11 @@ class Part:
         for kind, point, pattern in self.others:
             arcs.append(Arc(kind, point.place.name, tuple(pattern.get(v, ANY) for v in point.fields)))
         arcs += self.arcs
-        for point, values in self.targets:
-            arcs.append(Arc("output", point.place.name, tuple(_put(point, values, v) for v in point.fields)))
-        return arcs
+        return [*arcs, *_outputs(self.targets)]
+
+
+def _outputs(targets: Iterable[tuple[Point, Values]]) -> tuple[Arc, ...]:
+    return tuple(Arc("output", to.place.name, tuple(_put(to, values, v) for v in to.fields)) for to, values in targets)
 
 
 def _put(point: Point, values: Values, variable: Var) -> Term:
@@ -118,9 +121,12 @@ class Members(Part):
         def own(term: Term) -> Term:
             return Var(f"each.{term.name}") if type(term) is Var and term != ANY and self.owns(term) else term
 
-        arcs = self.lowered(self.defined | (self.shared & defined_outside))
-        renamed = tuple(replace(arc, pattern=tuple(rewrite(term, own) for term in arc.pattern)) for arc in arcs)
-        return Each(Var(f"each.{self.member.name}"), self.over, renamed, rewrite(conjunction(*self.goals), own))
+        def renamed(arcs: Iterable[Arc]) -> tuple[Arc, ...]:
+            return tuple(replace(arc, pattern=tuple(rewrite(term, own) for term in arc.pattern)) for arc in arcs)
+
+        arcs = renamed(self.lowered(self.defined | (self.shared & defined_outside)))
+        guard = rewrite(conjunction(*self.goals), own)
+        return Each(Var(f"each.{self.member.name}"), self.over, arcs, guard, renamed(_outputs(self.on_failure)))
 
 
 class Step(Part):
@@ -172,7 +178,20 @@ class Flow:
         return self.steps[-1]
 
     def prune(self) -> None:
-        """Drop the failure paths and plumbing that no token can ever reach."""
+        """Drop the failure paths and plumbing that no token can reach, and hide those that only a live run can."""
+        ordinary = self._reachable(live=False)
+        kept = self._reachable(live=True)
+        self.steps = [step for step in self.steps if step in kept]
+        self.points = [point for point in self.points if point in kept]
+        for point in set(self.points) - ordinary:
+            point.place = replace(point.place, look="plumbing")
+        for step in self.steps:
+            if step not in ordinary:
+                step.transition = replace(step.transition, look="plumbing")
+            for part in step.parts():
+                part.others = [other for other in part.others if other[1] in kept]
+
+    def _reachable(self, live: bool) -> set[Point | Step]:
         reached = {point for point in self.points if point.tokens or point.place.look not in _OPTIONAL}
         missing = {step: set(step.needs()) - reached for step in self.steps if step.transition.look in _OPTIONAL}
         waiting: dict[Point, list[Step]] = {}
@@ -181,17 +200,14 @@ class Flow:
                 waiting.setdefault(point, []).append(step)
         kept = [step for step in self.steps if not missing.get(step)]
         for step in kept:
-            for point in (point for part in step.parts() for point, _ in part.targets if point not in reached):
+            targets = [point for part in step.parts() for point, _ in part.targets + (part.on_failure if live else [])]
+            for point in (point for point in targets if point not in reached):
                 reached.add(point)
                 for waiter in waiting.get(point, ()):
                     missing[waiter].remove(point)
                     if not missing[waiter]:
                         kept.append(waiter)
-        self.steps = [step for step in self.steps if not missing.get(step)]
-        reached.update(point for step in self.steps for point in step.needs())
-        self.points = [point for point in self.points if point in reached]
-        for part in (part for step in self.steps for part in step.parts()):
-            part.others = [other for other in part.others if other[1] in reached]
+        return {*kept, *reached, *(point for step in kept for point in step.needs())}
 
     def finish(self) -> tuple[tuple[Place, ...], tuple[Transition, ...]]:
         self._find_live_variables()
@@ -225,7 +241,7 @@ class Flow:
             for part in step.parts():
                 for variable in variables(*part.mentioned()):
                     use(step, part, variable)
-                for point, values in part.targets:
+                for point, values in (*part.targets, *part.on_failure):
                     producers.setdefault(point, []).append((step, part, values))
         while pending:
             point, wanted = pending.pop()
@@ -247,6 +263,5 @@ def _place(point: Point) -> Place:
 
 def _transition(step: Step) -> Transition:
     clauses = tuple(members.clause(step.defined) for members in step.members)
-    return replace(
-        step.transition, arcs=tuple(step.lowered(step.defined)), guard=conjunction(*step.goals), each=clauses
-    )
+    arcs, guard = tuple(step.lowered(step.defined)), conjunction(*step.goals)
+    return replace(step.transition, arcs=arcs, guard=guard, each=clauses, on_failure=_outputs(step.on_failure))

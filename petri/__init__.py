@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from petri.analysis.checking import check
     from petri.analysis.space import explore
-    from petri.engine.running import run
     from petri.engine.simulation import Simulation
     from petri.errors import EvaluationError, InputError, PetriError
     from petri.formats.graphs import to_networkx
@@ -17,6 +16,9 @@ if TYPE_CHECKING:
     from petri.loading import load, loads
     from petri.net.builder import NetBuilder
     from petri.net.model import Net
+    from petri.runtime.actions import action
+    from petri.runtime.live_run import live, run, run_async
+    from petri.runtime.percepts import Percepts
     from petri.saving import draw, save
 
 # Each name is imported when first used, so that a command pays only for what it needs.
@@ -25,15 +27,19 @@ _HOMES = {
     "InputError": "errors",
     "Net": "net.model",
     "NetBuilder": "net.builder",
+    "Percepts": "runtime.percepts",
     "PetriError": "errors",
     "Simulation": "engine.simulation",
+    "action": "runtime.actions",
     "check": "analysis.checking",
     "draw": "saving",
     "explore": "analysis.space",
     "from_snakes": "formats.snakes_from",
+    "live": "runtime.live_run",
     "load": "loading",
     "loads": "loading",
-    "run": "engine.running",
+    "run": "runtime.live_run",
+    "run_async": "runtime.live_run",
     "save": "saving",
     "to_networkx": "formats.graphs",
     "to_snakes": "formats.snakes_to",
@@ -44,15 +50,19 @@ __all__ = [
     "InputError",
     "Net",
     "NetBuilder",
+    "Percepts",
     "PetriError",
     "Simulation",
+    "action",
     "check",
     "draw",
     "explore",
     "from_snakes",
+    "live",
     "load",
     "loads",
     "run",
+    "run_async",
     "save",
     "to_networkx",
     "to_snakes",

@@ -27,7 +27,7 @@ from petri.source import read_source
 _WORD = {True: "holds", False: "violated", None: "unknown"}
 
 
-@program_command("check")
+@program_command("check", may_be_live=True)
 @click.option("-p", "--property", "texts", multiple=True, metavar="TEXT", help="A property; may be repeated.")
 @click.option("--properties", metavar="FILE", help="A file with one property a line.")
 @click.option("--fair/--no-fair", default=True, show_default=True, help="Assume weak fairness in LTL.")

@@ -24,7 +24,7 @@ _MOST_NAMES = 6
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Decides every open choice.")
 
 
-def program_command(name: str) -> Callable[[Callable[..., int | None]], click.Command]:
+def program_command(name: str, may_be_live: bool = False) -> Callable[[Callable[..., int | None]], click.Command]:
     """Make a command of a function that takes the loaded `net` and `as_json`, and returns the exit status."""
     options = {option.name: option for language in languages().values() for option in language.options}
 
@@ -34,6 +34,8 @@ def program_command(name: str) -> Callable[[Callable[..., int | None]], click.Co
             if arguments.get("output"):
                 refuse_overwriting(arguments["output"], files)
             net = load(*files, language=language, **{option: arguments.pop(option) for option in options})
+            if may_be_live:
+                net = _live(net, arguments.pop("live"), arguments.pop("actions"))
             click.get_current_context().exit(function(net, **arguments) or 0)
 
         command = click.command(name)(callback)
@@ -43,9 +45,22 @@ def program_command(name: str) -> Callable[[Callable[..., int | None]], click.Co
             click.Option(["--language"], metavar="NAME", help="The files' language, whatever their suffix."),
             click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object."),
         ]
+        if may_be_live:
+            command.params += [
+                click.Option(["--live"], is_flag=True, help="Take the live form: actions overlap and may fail."),
+                click.Option(["--actions"], metavar="FILE.py", help="Like --live, for this file's operators alone."),
+            ]
         return command
 
     return decorate
+
+
+def _live(net: Net, wanted: bool, actions: str | None) -> Net:
+    if not wanted and not actions:
+        return net
+    from petri.runtime.live_run import live
+
+    return live(net, actions)
 
 
 def refuse_overwriting(output: str, inputs: Iterable[str]) -> None:

@@ -7,12 +7,12 @@ from pathlib import PurePath
 import click
 
 from petri.cli.common import print_json, program_command, seed_option
-from petri.engine.running import run
+from petri.engine.running import observed_run
 from petri.net.model import Net
 from petri.saving import draw
 
 
-@program_command("draw")
+@program_command("draw", may_be_live=True)
 @click.option("-o", "--output", metavar="FILE", help="A .svg, .png, .pdf or .dot file.  [default: NAME.svg]")
 @click.option("--only", metavar="NAME", help="Draw one plan or agent.")
 @click.option("--after", type=click.IntRange(0), metavar="N", help="Show the marking after N firings, or ticks.")
@@ -23,7 +23,7 @@ def command(
 ) -> None:
     """Draw the net."""
     output = output or f"{PurePath(click.get_current_context().params['files'][0]).stem}.svg"
-    marking = None if after is None else run(net, seed=seed, max_steps=after, quiet=True).marking
+    marking = None if after is None else observed_run(net, seed, after, keep=False).marking
     draw(net, output, only=only, marking=marking, detail=detail)
     if as_json:
         print_json({"output": output})

@@ -26,7 +26,7 @@ _MOST_LISTED = 20
 _ANSWER = {True: "yes", False: "no", None: "unknown"}
 
 
-@program_command("explore")
+@program_command("explore", may_be_live=True)
 @click.option(
     "--max-states", type=click.IntRange(1), default=MAX_STATES, show_default=True, help="Stop at so many states."
 )

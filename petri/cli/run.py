@@ -8,9 +8,10 @@ import click
 
 from petri.cli.common import LIMIT, belief_lines, counted, print_json, program_command, seed_option, stuck, view_lines
 from petri.cli.trace import TracePrinter
-from petri.engine.running import MAX_STEPS, Run, observed_run
+from petri.engine.running import MAX_STEPS, Run
 from petri.formats.mermaid import sequence_diagram
 from petri.net.model import Net
+from petri.runtime.live_run import Options, run_observed
 from petri.saving import suffix_of
 from petri.source import write_file
 
@@ -28,6 +29,13 @@ _EXIT = {"succeeded": 0, "failed": 1, "deadlocked": 1, "limit": LIMIT}
 @click.option("-v", "--verbose", is_flag=True, help="Print every firing.")
 @click.option("--sequence", "output", metavar="FILE", help="Write the actions as a Mermaid sequence diagram, .mmd.")
 @click.option("--replay", metavar="FILE", help="Fire a trace that `check --trace` saved.")
+@click.option("--actions", metavar="FILE.py", help="Python functions that carry out the operators.")
+@click.option(
+    "--action-timeout",
+    type=click.FloatRange(0, min_open=True),
+    metavar="SECONDS",
+    help="Fail an action that takes longer.",
+)
 def command(
     net: Net,
     as_json: bool,
@@ -37,11 +45,15 @@ def command(
     verbose: bool,
     output: str | None,
     replay: str | None,
+    actions: str | None,
+    action_timeout: float | None,
 ) -> int:
     """Make one run and print its trace."""
     if output:
         suffix_of(output, (".mmd", ".mermaid"))
     printer = None if as_json or quiet else TracePrinter(net, verbose)
+    if replay and actions:
+        raise click.UsageError("a replay calls no actions")
     if replay:
         from petri.cli.replaying import load_trace, play
 
@@ -49,7 +61,10 @@ def command(
         result = play(net, prefix, cycle, printer and TracePrinter(net, verbose)).result(seed)
     else:
         keep = bool(output) or (not quiet and (as_json or bool(net.ticks)))
-        result = observed_run(net, seed, max_steps, keep, printer)
+        options = Options(
+            seed=seed, max_steps=max_steps, quiet=not keep, actions=actions, action_timeout=action_timeout
+        )
+        result = run_observed(net, options, printer)
         if printer:
             printer.table(result.ticks)
     if output:

@@ -110,5 +110,5 @@ def generate_fire(
 
 def generate_values(joins: Joins, terms: Sequence[Term], outer: Sequence[Var]) -> Callable[..., tuple[Term, ...]]:
     """`values(mode)`, which evaluates some terms in a mode."""
-    unpack = f"{row(['_', *joins.declare(outer), '*_'])} = mode"
+    unpack = f"{row(['_', *joins.declare(outer)])} = mode[:{1 + len(outer)}]"
     return joins.module.function(["mode"], [unpack, f"return {row(map(joins.value, terms))}"])

@@ -31,11 +31,6 @@ class Run:
     ticks: list[Tick] = field(default_factory=list, repr=False)
 
 
-def run(net: Net, *, seed: int = 0, max_steps: int | None = None, quiet: bool = False) -> Run:
-    """Fire a net until nothing can fire, or for `max_steps`. A `quiet` run keeps no actions: memory stays flat."""
-    return observed_run(net, seed, max_steps, keep=not quiet)
-
-
 def step_limit(net: Net, max_steps: int | None) -> int:
     if max_steps is not None and max_steps < 0:
         raise InputError("max_steps cannot be negative")

@@ -114,8 +114,14 @@ class WatchedBag(Bag):
 class Scheduler:
     """A seeded run of a net."""
 
-    def __init__(self, net: Net, marking: Mapping[str, Mapping[Token, int]], seed: int | str) -> None:
-        self.machine = Machine(net, WatchedBag, watching=True)
+    def __init__(
+        self,
+        net: Net,
+        marking: Mapping[str, Mapping[Token, int]],
+        seed: int | str,
+        make_bag: Callable[[Place], WatchedBag] = WatchedBag,
+    ) -> None:
+        self.machine = Machine(net, make_bag, watching=True)
         self._random = Random(seed).random  # the one method whose sequence Python promises to keep
         self._prefers = any(transition.prefer != 0 for transition in net.transitions)
         self._queues: list[list[Task]] = [[] for _ in self.machine.levels]
@@ -124,7 +130,7 @@ class Scheduler:
                 bag.anchors.append((queue, steps))
         self.machine.load(marking)
 
-    def choose(self) -> RawMode | None:
+    def choose(self, timeouts: bool = True) -> RawMode | None:
         """An enabled mode, or None in a dead marking."""
         random = self._random
         offers: list[Offer] = []
@@ -147,7 +153,7 @@ class Scheduler:
                     last.position = task.position
                 task.seen = seen
                 _subscribe(task, seen)
-        return self._timeout()
+        return self._timeout() if timeouts else None
 
     def _timeout(self) -> RawMode | None:
         offers = self.machine.due()

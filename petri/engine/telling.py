@@ -87,6 +87,8 @@ def ending(net: Net, marking: Marking) -> Status:
         finals = (Marking({place: dict(tokens) for place, tokens in final}) for final in net.finals)
         return "succeeded" if marking in finals else "deadlocked"
     roles = {net.place(name).role for name in marking}
+    if "fatal" in roles:
+        return "failed"
     return "deadlocked" if "control" in roles else "failed" if "failed" in roles else "succeeded"
 
 

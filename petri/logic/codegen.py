@@ -9,6 +9,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping, Set
 from copy import copy
+from inspect import CO_VARARGS
 from typing import Any, Self
 
 from petri.errors import EvaluationError, InputError, Span, suggestion
@@ -86,7 +87,7 @@ class Search:
         if (name, len(args)) in OPERATIONS:
             return self.call(OPERATIONS[name, len(args)], *args, self.module.constant(self.at))
         function = FUNCTIONS.get(name)
-        if function is None or (len(args) < 2 if name in ("add", "remove") else len(args) != 1):
+        if function is None or not _takes(function, len(args)):
             hint = "" if name in FUNCTIONS else suggestion(name, [*self.functions, *FUNCTIONS])
             raise InputError(f"unknown function {name}/{len(args)}", self.at, hint)
         return self.call(function, *args)
@@ -194,6 +195,11 @@ class Search:
 
     def other(self, goal: Term, needed: Set[Var]) -> None:
         raise InputError(f"unknown goal {show(goal)}", self.at)
+
+
+def _takes(function: Callable[..., Any], count: int) -> bool:
+    code = function.__code__
+    return count == code.co_argcount or (count > code.co_argcount and bool(code.co_flags & CO_VARARGS))
 
 
 def _as_term(value: object, function: str) -> Term:

@@ -10,7 +10,7 @@ from petri.errors import EvaluationError, Span
 from petri.logic.arithmetic import OPERATIONS
 from petri.logic.beliefs import BeliefBase
 from petri.logic.printing import show
-from petri.logic.terms import CONS, NIL, Struct, Term, split_list
+from petri.logic.terms import CONS, NIL, Store, Struct, Term, differences, make_list, split_list
 
 
 def belief_base(term: Term, at: Span | None = None) -> BeliefBase:
@@ -19,17 +19,39 @@ def belief_base(term: Term, at: Span | None = None) -> BeliefBase:
     return term
 
 
-def _add(base: Any, *facts: Term) -> Term:
-    if type(base) is not BeliefBase:
-        belief_base(base)
-    for fact in facts:
-        base = base.add(fact)
-    changed: Term = base
-    return changed
+def _store(term: Term) -> Store:
+    if not isinstance(term, Store):
+        raise EvaluationError(f"{show(term)} is not a belief base")
+    return term
 
 
-def _remove(base: Term, *facts: Term) -> Term:
-    return reduce(BeliefBase.remove, facts, belief_base(base))
+def _add(base: Term, fact: Term, *more: Term) -> Term:
+    store = (base if type(base) is BeliefBase else _store(base)).add(fact)
+    for fact in more:
+        store = store.add(fact)
+    return store
+
+
+def _remove(base: Term, fact: Term, *more: Term) -> Term:
+    store = _store(base).remove(fact)
+    for fact in more:
+        store = store.remove(fact)
+    return store
+
+
+def _merged(old: Term, new: Term, current: Term) -> Term:
+    """Make to `current` the change that turned `old` into `new`. Of lists, changes are elements that come and go."""
+    if current == old or new == old:
+        return new if current == old else current
+    if isinstance(old, Store) and isinstance(new, Store):
+        removed, added = new.changes_from(old)
+        return reduce(_add, added, reduce(_remove, removed, current))
+    removed, added = differences(list(members(old)), list(members(new)))
+    return make_list({element: None for element in (*members(current), *added) if element not in removed})
+
+
+def _name(term: Term) -> Term:
+    return term.name if type(term) is Struct else term
 
 
 def _cell(term: Term) -> tuple[Term, ...]:
@@ -59,6 +81,8 @@ FUNCTIONS: Mapping[str, Callable[..., Any] | None] = {
     **dict.fromkeys(name for name, _ in OPERATIONS),  # these depend on their arity: see `OPERATIONS`
     "add": _add,
     "remove": _remove,
+    "merged": _merged,
+    "name": _name,
     "head": _head,
     "tail": _tail,
 }

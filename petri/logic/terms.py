@@ -61,6 +61,12 @@ class Store(ABC):
         return self.facts()
 
     @abstractmethod
+    def add(self, fact: Term, /) -> Store: ...
+
+    @abstractmethod
+    def remove(self, fact: Term, /) -> Store: ...
+
+    @abstractmethod
     def believes(self, query: Term) -> bool:
         """Whether the query has an answer."""
 

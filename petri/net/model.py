@@ -21,9 +21,11 @@ Phrase: TypeAlias = tuple[Term, ...]
 
 ArcKind: TypeAlias = Literal["input", "output", "read", "inhibitor", "reset"]
 
-Role: TypeAlias = Literal["control", "resting", "failed", "beliefs"]
+Role: TypeAlias = Literal["control", "resting", "failed", "fatal", "beliefs", "percepts"]
 """What a program's tokens mean when nothing can fire: `control` tokens are stuck, `failed` ones record a failure,
-`resting` ones may stay. The place with the role `beliefs` holds one `(agent, store)` for each agent."""
+`resting` ones may stay, and a `fatal` one makes the run a failure whoever is stuck. The place with the role `beliefs`
+holds one `(agent, store)` for each agent. In a live run, `(agent, add or remove, fact)` arrives in that of
+`percepts`."""
 
 Look: TypeAlias = Literal["main", "action", "failure", "plumbing"]
 """How a node is drawn: plainly, standing out, subdued, or only when every detail is asked for."""
@@ -65,6 +67,7 @@ class Each:
     over: Term
     arcs: tuple[Arc, ...]
     guard: Term = TRUE
+    on_failure: tuple[Arc, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +136,8 @@ class Transition:
     A `timeout` has a clock at its first arc. It may fire only when no other kind of transition can, and only with
     the least time left among the timeouts that can; that much time then passes on every clock.
 
+    In the live form of a net (see `petri.net.live`), an action that fails gives the output arcs `on_failure`.
+
     Of the modes that one token offers at one priority, a run takes one with the least value of `prefer`. A search
     takes them all.
 
@@ -149,6 +154,7 @@ class Transition:
     timeout: bool = False
     prefer: Term = 0
     actions: tuple[Action, ...] = ()
+    on_failure: tuple[Arc, ...] = ()
     agents: Term = NIL
     note: Phrase = ()
     fairness: tuple[Term, ...] = ()
@@ -172,6 +178,8 @@ class Net:
     places say how a run has ended. A plain net ends properly in any of its `finals`, each of which lists the
     places that are not empty.
 
+    `operators` are the names and arities of the actions that Python functions may carry out.
+
     A net with `ticks` runs that many by default and has then succeeded. Its steps are counted in ticks, each of which
     ends when no transient place is marked.
     """
@@ -185,6 +193,7 @@ class Net:
     agents: tuple[str, ...] = ()
     views: tuple[View, ...] = ()
     ticks: int = 0
+    operators: tuple[tuple[str, int], ...] = ()
     sources: Mapping[str, str] = field(default_factory=dict, hash=False)
     functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict, compare=False)
 

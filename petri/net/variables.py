@@ -65,7 +65,7 @@ def mode_variables(transition: Transition) -> tuple[list[Var], list[list[Var]]]:
     They are the variables of input and read arcs, and those that a guard binds and something else uses.
     """
     uses = [*fields(transition.all_arcs()), transition.agents, *transition.note, *transition.fairness]
-    uses.append(transition.prefer)
+    uses += [transition.prefer, *fields(transition.on_failure)]
     uses += [term for action in transition.actions for term in (action.agents, action.term)]
     uses += [term for each in transition.each for term in (each.over, each.guard)]
     outer = _bound(transition.arcs, transition.guard, uses)

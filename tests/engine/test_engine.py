@@ -131,3 +131,10 @@ def test_plans_recurse_two_thousand_deep_and_a_failure_at_the_bottom_cancels_the
     broken = petri.run(petri.loads(program, "mallet"))
     assert (broken.status, [act.action for act in broken.actions]) == ("succeeded", ["back(gave-up)"])
     assert set(broken.marking) == {"beliefs", "finished"}
+
+
+def test_a_mode_may_have_hundreds_of_variables():
+    builder = petri.NetBuilder("wide").place("p", [tuple(range(300))])
+    simulation = petri.Simulation(builder.transition("t", inputs={"p": tuple(f"X{i}" for i in range(300))}).build())
+    assert petri.run(simulation.net, on_firing=lambda firing: None).steps == 1
+    assert simulation.step().binding["X299"] == 299

@@ -42,6 +42,7 @@ def lower_program(program: Program, sources: Sequence[Source]) -> Net:
         language="mallet",
         agents=tuple(sorted(program.agents)),
         views=tuple(unit.views),
+        operators=tuple((r.name, len(r.parameters)) for r in program.routines.values() if r.kind != "plan"),
         sources=dict(sources),
         functions=FUNCTIONS,
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from compiler.flow import Part, Point, Step
-from compiler.mallet.lowering.context import Context, holds, lacks, satisfiable
+from compiler.mallet.lowering.context import RETURN, Context, holds, lacks, satisfiable
 from compiler.mallet.lowering.logic import Asked, Scope, ask
 from compiler.mallet.lowering.means import preconditions
 from compiler.mallet.lowering.remedies import ATTEMPTS, Obstacle, respond
@@ -92,6 +92,7 @@ def operator(
     def passed(step: Step, crew: Part, bound: Scope) -> None:
         ctx.apply(crew, routine.effects, bound)
         leave(crew)
+        crew.on_failure.append((ctx.failed, RETURN))
         step.transition = replace(step.transition, look="action", actions=(Action(ctx.team, gate.invocation),))
 
     gate = Gate(routine, entry, scope, label, span, passed, leave)

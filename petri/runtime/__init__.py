@@ -1,0 +1,1 @@
+"""Live execution: Python actions, percepts and the journal."""

@@ -1,0 +1,192 @@
+"""The event loop of a live run: it fires the net, calls actions, keeps real deadlines and sleeps when idle."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import inspect
+import threading
+import uuid
+from collections import deque
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor, Future
+from functools import partial
+from typing import Any
+
+from petri.engine.machine import RawMode
+from petri.engine.running import Run, result
+from petri.engine.telling import Act, Narrator, ending
+from petri.logic.terms import Struct
+from petri.net.live import FATAL
+from petri.runtime.actions import Implementation, as_python, cause
+from petri.runtime.core import Core, Job, Percept, Signal
+from petri.runtime.percepts import Context, Percepts
+
+_BURST = 200
+"""So many firings at most go by before the loop looks at its actions and deadlines."""
+
+_GRACE = 5
+"""Seconds for cancelled actions to clean up when a run ends."""
+
+
+class Session:
+    """One live run. All of it runs on the event loop, except plain actions, each of which has a thread."""
+
+    def __init__(
+        self,
+        core: Core,
+        functions: Mapping[str, Implementation],
+        percepts: Percepts | None = None,
+        timeout: float | None = None,
+        observe: Callable[[RawMode], None] | None = None,
+    ) -> None:
+        self.core, self.run_id = core, uuid.uuid4().hex[:12]
+        self.actions: list[Act] = []
+        self._functions, self._percepts, self._timeout, self._observe = functions, percepts, timeout, observe
+        self._narrator = Narrator()
+        self._news: deque[Signal | Percept] = deque()
+        self._wake = asyncio.Event()
+        self._underway: dict[int, asyncio.Task[None] | asyncio.TimerHandle] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    async def run(self, limit: int, keep: bool) -> Run:
+        self._loop = asyncio.get_running_loop()
+        if self._percepts:
+            self._percepts._connect(self.core.live.net.agents, self._deliver)
+        try:
+            ended = await self._fire_all(limit, keep)
+        finally:
+            await self._stop_everything()
+        core = self.core
+        return result(core.live.net, core.scheduler.machine.marking(), ended, core.steps, core.seed, self.actions)
+
+    async def _fire_all(self, limit: int, keep: bool) -> bool:
+        core = self.core
+        while core.steps < limit:
+            while self._news and not core.is_perceiving():
+                core.signal(self._news.popleft())
+            mode = core.fire()
+            if mode is None and not self._expects_news():
+                mode = core.fire(endless_waits=True)
+                if mode is None:
+                    return True
+            if mode is not None:
+                self._fired(mode, keep)
+            if mode is None or core.steps % _BURST == 0:
+                self._follow_jobs()
+                self._wake.clear()
+                await (self._wake.wait() if mode is None else asyncio.sleep(0))
+        return not self._expects_news() and not core.scheduler.machine.enabled()
+
+    def _expects_news(self) -> bool:
+        core = self.core
+        open_to_percepts = self._percepts is not None and not self._percepts.closed  # read before the queue is
+        if self._news and not core.is_perceiving():
+            self._loop.call_soon(self._wake.set)
+            return True
+        if not core.jobs and not open_to_percepts:
+            return False
+        marking = core.scheduler.machine.marking() if not core.jobs or _may_be_fatal(core) else None
+        return marking is None or ending(core.live.net, marking) == "deadlocked"
+
+    def _fired(self, mode: RawMode, keep: bool) -> None:
+        if keep and mode[0].transition.actions:
+            self.actions += self._narrator.event(mode).actions
+        if self._observe:
+            self._observe(mode)
+
+    def _follow_jobs(self) -> None:
+        core = self.core
+        for job in core.dropped:
+            if underway := self._underway.pop(job.number, None):
+                job.abandoned = True
+                underway.cancel()
+        for job in (job for job in core.begun if job.number in core.jobs):
+            if job.place in core.live.running:
+                task = self._underway[job.number] = self._loop.create_task(self._perform(job))
+                self._tasks.add(task)
+                task.add_done_callback(self._tasks.discard)
+            else:
+                seconds: Any = job.token[-1]
+                self._underway[job.number] = self._loop.call_later(seconds, self._report, Signal("due", job.number))
+        core.dropped.clear()
+        core.begun.clear()
+
+    def _report(self, signal: Signal) -> None:
+        self._underway.pop(signal.job, None)
+        self._news.append(signal)
+        self._wake.set()
+
+    def _deliver(self, percepts: list[Percept]) -> None:
+        """Safe from any thread, and after the run has ended."""
+        self._news.extend(percepts)
+        with contextlib.suppress(RuntimeError):
+            self._loop.call_soon_threadsafe(self._wake.set)
+
+    async def _perform(self, job: Job) -> None:
+        """Call a firing's operators in turn. One that raises or overruns its time is the firing's failure."""
+        for position, (agents, term) in enumerate(self.core.calls(job)):
+            name, arguments = (term.name, term.args) if type(term) is Struct else (str(term), ())
+            if (given := self._functions.get(name)) is None:
+                continue
+            key = f"{self.run_id}-{job.number}" + (f".{position}" if position else "")
+            context = Context(key, agents, self.core.live.net.agents, partial(self._told_by, job))
+            seconds = given.timeout or self._timeout
+            try:
+                async with asyncio.timeout(seconds) as deadline:
+                    await self._call(given.function, context, *map(as_python, arguments))
+            except (Exception, SystemExit, asyncio.CancelledError) as error:
+                if job.number not in self._underway:
+                    return
+                if deadline.expired():
+                    job.abandoned = True
+                why = f"no answer within {seconds:g} s" if deadline.expired() else cause(error)
+                return self._report(Signal("raised", job.number, why))
+        return self._report(Signal("returned", job.number))
+
+    def _told_by(self, job: Job, percepts: list[Percept]) -> None:
+        """A thread cannot be stopped, but once it is cancelled or has timed out, what it tells is discarded."""
+        if not job.abandoned:
+            self._deliver(percepts)
+
+    async def _call(self, function: Callable[..., Any], *arguments: Any) -> None:
+        if inspect.iscoroutinefunction(function):
+            await function(*arguments)
+            return
+        value = await asyncio.wrap_future(_THREADS.submit(function, *arguments))
+        if inspect.isawaitable(value):
+            await value
+
+    async def _stop_everything(self) -> None:
+        underway, self._underway = self._underway, {}
+        for handle in underway.values():
+            handle.cancel()
+        if self._tasks:
+            await asyncio.wait(self._tasks, timeout=_GRACE)
+
+
+def _may_be_fatal(core: Core) -> bool:
+    bag = core.scheduler.machine.bags.get(FATAL)
+    return bag is not None and bool(bag.counts)
+
+
+class _ThreadEach(Executor):
+    """A thread for each call, so that any number overlap, and one that never returns cannot hold up the exit."""
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+
+        def work() -> None:
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(function(*args, **kwargs))
+                except Exception as error:
+                    future.set_exception(RuntimeError(cause(error)) if isinstance(error, StopIteration) else error)
+                except BaseException as error:
+                    future.set_exception(RuntimeError(cause(error)))
+
+        threading.Thread(target=work, daemon=True).start()
+        return future
+
+
+_THREADS = _ThreadEach()
