@@ -15,6 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 from petri.logic.goals import conjunction, disjunction, equal, negation
@@ -54,7 +55,27 @@ class LiveNet:
 def live_form(net: Net, operators: Collection[str] | None = None, gated: bool = False) -> LiveNet:
     """Only the named `operators` take time; by default all do."""
     names = [name for name, _ in net.operators if operators is None or name in operators]
-    return _Builder(net, list(dict.fromkeys(names)), gated).build()
+    return _Builder(_with_failure_paths_shown(net), list(dict.fromkeys(names)), gated).build()
+
+
+def _with_failure_paths_shown(net: Net) -> Net:
+    """Paths that only a failing action can take are plumbing in the ordinary form."""
+    hidden: dict[str, list[Transition]] = {}
+    for transition in (transition for transition in net.transitions if transition.look == "plumbing"):
+        for arc in (arc for arc in transition.arcs if arc.kind == "input"):
+            hidden.setdefault(arc.place, []).append(transition)
+    pending = [arc.place for t in net.transitions for arc in chain(t.on_failure, *(e.on_failure for e in t.each))]
+    places, transitions = set(), set()
+    while pending:
+        if (place := net.place(pending.pop())).name not in places and place.group and place.look != "main":
+            places.add(place.name)
+            transitions.update(transition.name for transition in hidden.get(place.name, ()))
+            pending += [arc.place for t in hidden.get(place.name, ()) for arc in t.all_arcs() if arc.kind == "output"]
+    return replace(
+        net,
+        places=tuple(replace(p, look="failure") if p.name in places else p for p in net.places),
+        transitions=tuple(replace(t, look="failure") if t.name in transitions else t for t in net.transitions),
+    )
 
 
 class _Builder:
