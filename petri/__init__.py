@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from petri.engine.simulation import Simulation
     from petri.errors import EvaluationError, InputError, PetriError
     from petri.formats.graphs import to_networkx
+    from petri.formats.needs import needs
     from petri.formats.snakes_from import from_snakes
     from petri.formats.snakes_to import to_snakes
     from petri.loading import load, loads
@@ -38,6 +39,7 @@ _HOMES = {
     "live": "runtime.live_run",
     "load": "loading",
     "loads": "loading",
+    "needs": "formats.needs",
     "run": "runtime.live_run",
     "run_async": "runtime.live_run",
     "save": "saving",
@@ -61,6 +63,7 @@ __all__ = [
     "live",
     "load",
     "loads",
+    "needs",
     "run",
     "run_async",
     "save",

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from petri.errors import Span
 from petri.net.model import Net
 
 
@@ -20,11 +21,28 @@ class Option:
 
 
 @dataclass(frozen=True)
+class Need:
+    """An agent may come to ask about facts like `fact`, at `span`. `sources` pairs agents with how they get them."""
+
+    agent: str
+    fact: str
+    span: Span
+    sources: tuple[tuple[str, str], ...]
+
+    def suppliers(self) -> dict[str, list[str]]:
+        ways: dict[str, list[str]] = {}
+        for agent, how in self.sources:
+            ways.setdefault(agent, []).append(how)
+        return ways
+
+
+@dataclass(frozen=True)
 class Language:
     """A front end. Its module should be quick to import: every command loads every language.
 
     `compile(sources, **options)` takes a list of `Source` and returns a net, or raises `InputError`.
     `functions()` gives the pure functions that its nets call by name, so that a stored net can find them again.
+    `needs(net)` lists the information needs of one of its nets, if the language has such a notion.
     """
 
     name: str
@@ -32,6 +50,7 @@ class Language:
     compile: Callable[..., Net]
     options: tuple[Option, ...] = ()
     functions: Callable[[], Mapping[str, Callable[..., Any]]] = field(default=dict)
+    needs: Callable[[Net], list[Need]] | None = None
 
 
 @cache

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.mallet.keywords import DECLARATIONS, SECTIONS, UNSUPPORTED, keyword
+from compiler.mallet.keywords import DECLARATIONS, SECTIONS, keyword
 from compiler.parsing import load_grammar, span_of
 from petri.errors import InputError, Span
 from petri.source import Source
@@ -21,7 +21,7 @@ class _Mark(NamedTuple):
 
     @property
     def declares(self) -> bool:
-        return self.head in DECLARATIONS or self.head in UNSUPPORTED
+        return self.head in DECLARATIONS
 
 
 def unbalanced(source: Source) -> InputError | None:

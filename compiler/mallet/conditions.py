@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal
 
-from compiler.mallet.keywords import BUILT_IN_ARITY, BUILT_INS, STRUCTURE, keyword
+from compiler.mallet.keywords import BUILT_IN_ARITY, BUILT_INS, SHARE_MODES, STRUCTURE, keyword
 from compiler.mallet.reader import Form, Node, Word, expected, head, parts, split
 from compiler.mallet.report import Report
-from compiler.mallet.syntax import Atom, Cond, IfFalse, Name, Negated, Requirement, Termination, atom_of
+from compiler.mallet.syntax import SELF, Atom, Cond, IfFalse, Name, Negated, Requirement, Termination, atom_of
 from compiler.parsing import one_of, quote
 from petri.errors import InputError, Span
 from petri.logic.terms import NEGATION, Var
@@ -114,6 +114,22 @@ def belief(node: Node) -> Cond:
     fact = _stored(node, "a belief", ("neg",))
     refuse_variables(atom_of(fact).args, "a belief")
     return fact
+
+
+def world_fact(node: Node) -> Cond:
+    fact = _stored(node, "a fact of the world", ("neg",))
+    refuse_variables(atom_of(fact).args, "a fact of the world")
+    for arg in (arg for arg in atom_of(fact).args if arg.value == SELF):
+        raise InputError("'self' has no meaning in the world", arg.span, "name an agent")
+    return fact
+
+
+def observed_pattern(node: Node) -> Atom:
+    return atom_of(_stored(node, "observed", ()))
+
+
+def share_mode(node: Node) -> str:
+    return _mode(node, list(SHARE_MODES))
 
 
 def refuse_variables(args: Sequence[Name], where: str) -> None:

@@ -14,9 +14,9 @@ def _spellings(names: str) -> dict[str, str]:
 
 DECLARATIONS = _spellings(
     "agent team memberOf goal start capability capableOf role playsRole fulfilledBy"
-    " ioper toper plan rule beliefs functional"
+    " ioper toper plan rule beliefs functional world observes share"
 )
-UNSUPPORTED = _spellings("world observes share")
+SHARE_MODES = ("none", "proactive", "all")
 SECTIONS = _spellings("pre-cond term-cond effects num process") | {
     "precondition": "pre-cond",
     "termcondition": "term-cond",

@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable, Sequence
 
 from compiler.mallet import conditions, routines
-from compiler.mallet.keywords import DECLARATIONS, UNSUPPORTED
+from compiler.mallet.keywords import DECLARATIONS
 from compiler.mallet.processes import Processes
 from compiler.mallet.reader import Form, Node, head, name, names, parts, read, split, words
 from compiler.mallet.report import Report
 from compiler.mallet.scopes import Scope
-from compiler.mallet.syntax import Beliefs, Goal, Name, Program, Routine, Rule, Start, atom_of
+from compiler.mallet.syntax import Beliefs, Goal, Name, Observation, Program, Routine, Rule, Start, atom_of
 from compiler.mallet.teams import Roster, Structure
 from compiler.parsing import quote
 from petri.errors import InputError, Problem
@@ -59,8 +59,6 @@ def _refuse(node: Node, report: Report) -> None:
     if not isinstance(node, Form):
         raise InputError(f"{quote(node.text)} is outside any declaration", node.span, "a comment starts with ';'")
     first, _ = split(node, "a declaration")
-    if head(node) in UNSUPPORTED:
-        raise InputError(f"{quote(first.text)} is not supported", first.span)
     raise InputError(f"unknown form {quote(first.text)}", first.span, report.nearest(first.text, DECLARATIONS.values()))
 
 
@@ -99,6 +97,9 @@ class _Declarations:
                 "rule": self._rule,
                 "beliefs": self._beliefs,
                 "functional": self._functional,
+                "world": self._world,
+                "observes": self._observes,
+                "share": self._share,
                 **dict.fromkeys(routines.KINDS, self._routine),
             }
         )
@@ -146,6 +147,23 @@ class _Declarations:
     def _functional(self, node: Node) -> None:
         self.program.functional += self.report.each(_storable_name, parts(node, "(functional PREDICATE...)", 1))
 
+    def _world(self, node: Node) -> None:
+        self.program.world += self.report.each(conditions.world_fact, parts(node, "(world FACT...)", 0))
+
+    def _observes(self, node: Node) -> None:
+        who, first, *rest = parts(node, "(observes WHO PATTERN CONDITION...)", 2)
+        observers = tuple(map(self.roster.known, names(who, "an agent or team")))
+        pattern, conds = conditions.observed_pattern(first), self.report.each(conditions.condition, rest)
+        self.program.observations.append(Observation(observers, pattern, conds, node.span))
+        self.scoped.append((Rule(pattern, conds, node.span), self.report.lost))
+
+    def _share(self, node: Node) -> None:
+        mode, program = conditions.share_mode(parts(node, "(share MODE)", 1, 1)[0]), self.program
+        if program.share_span and mode != program.share:
+            hint = f"it is {quote(program.share)} at {program.share_span}"
+            raise InputError("the program has two ways of sharing", node.span, hint)
+        program.share, program.share_span = mode, node.span
+
 
 def _storable_name(node: Node) -> str:
     predicate = conditions.predicate_name(name(node, "the name of a predicate"))
@@ -159,4 +177,5 @@ def stored_predicates(program: Program) -> set[tuple[str, int]]:
     facts = [fact for beliefs in program.beliefs for fact in beliefs.facts]
     facts += [effect for routine in program.routines.values() for effect in routine.effects]
     facts += [rule.head for rule in program.rules]
+    facts += [observation.pattern for observation in program.observations]
     return {(atom.name, len(atom.args)) for atom in map(atom_of, facts)}

@@ -185,6 +185,16 @@ class Rule:
     span: Span
 
 
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """`who` see the world's facts that match `pattern`, while they believe `conds`."""
+
+    who: tuple[Name, ...]
+    pattern: Atom
+    conds: tuple[Cond, ...]
+    span: Span
+
+
 @dataclass(slots=True)
 class Program:
     """All the files of a program, everything in the order written.
@@ -201,6 +211,10 @@ class Program:
     rules: list[Rule] = field(default_factory=list)
     routines: dict[str, Routine] = field(default_factory=dict)
     agenda: list[Goal | Start] = field(default_factory=list)
+    world: list[Cond] = field(default_factory=list)
+    observations: list[Observation] = field(default_factory=list)
+    share: str = "none"
+    share_span: Span | None = None
 
 
 def children(process: Process) -> tuple[Process, ...]:

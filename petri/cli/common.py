@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from petri.engine.machine import RawMode
 from petri.engine.marking import Marking
 from petri.engine.telling import waits
 from petri.engine.views import Shown
@@ -95,7 +96,16 @@ def stuck(net: Net, marking: Marking) -> list[str]:
     for wait in waits(net, marking):
         where = f" at {line_of(wait.span)}" if wait.span else ""
         lines.append(f"{names(wait.agents)} {'waits' if len(wait.agents) == 1 else 'wait'}{where} {wait.reason}")
-    return lines or [f"nothing can fire in {marking}"]
+    return (lines or [f"nothing can fire in {marking}"]) + hints(net, marking)
+
+
+def hints(net: Net, marking: Marking, failures: Iterable[RawMode] = ()) -> list[str]:
+    """Where agents could tell each other: the facts that one was stopped for want of, and another holds."""
+    if not getattr(languages().get(net.language), "needs", None):
+        return []
+    from petri.engine.hints import held_elsewhere
+
+    return held_elsewhere(net, marking, failures)
 
 
 def belief_lines(beliefs: Mapping[str, Sequence[str]]) -> list[str]:

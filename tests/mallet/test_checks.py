@@ -24,7 +24,7 @@ def problems(*texts):
 
 FAULTS = [
     ("(^plann p () (process (go))) (start ann (p))", "did you mean 'plan'"),
-    ("(^world (p))", "'world' is not supported"),
+    ("(world (p ^?x))", "a fact of the world cannot have a variable, and '?x' is one"),
     ("^some stray words", "outside any declaration"),
     ("(start ^anne (go))", "did you mean 'ann'"),
     ("(playsRole ^anne pilot)", "did you mean 'ann'"),

@@ -20,7 +20,7 @@ from petri.net.model import WITHIN, Net, Place, Transition
 from petri.source import Source
 
 
-def lower_program(program: Program, sources: Sequence[Source]) -> Net:
+def lower_plans(program: Program) -> Unit:
     unit = Unit(program)
     routines = Routines(unit)
     lower_agenda(unit)
@@ -31,8 +31,19 @@ def lower_program(program: Program, sources: Sequence[Source]) -> Net:
             routines.build_called()
     _cancelling(unit)
     unit.flow.prune()
-    places, transitions = unit.flow.finish()
-    tokens = tuple(((agent, base), 1) for agent, base in initial_beliefs(program).items())
+    return unit
+
+
+def lower_program(program: Program, sources: Sequence[Source]) -> Net:
+    unit, bases = lower_plans(program), initial_beliefs(program)
+    if program.observations or program.share != "none":
+        from compiler.mallet.cast.sharing import Sharing
+
+        sharing = Sharing(unit, bases)
+        (places, transitions), bases = sharing.extend(*unit.flow.finish()), sharing.bases
+    else:
+        places, transitions = unit.flow.finish()
+    tokens = tuple(((agent, base), 1) for agent, base in bases.items())
     beliefs = Place(BELIEFS_PLACE, tokens, "beliefs", fields=("Agent", "Beliefs"), look="plumbing")
     return Net(
         PurePath(sources[0].name).stem,

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
+from compiler.mallet.cast.functions import FUNCTIONS as SHARING
 from petri.logic.functions import members
 from petri.logic.terms import Struct, Term, make_list, order, split_list, struct
 
@@ -79,6 +80,7 @@ def _own(term: Term, agent: Term) -> Term:
 
 
 FUNCTIONS: Mapping[str, Callable[..., Any]] = {
+    **SHARING,
     "achieving": _achieving,
     "before": _before,
     "common": _common,
