@@ -216,6 +216,6 @@ def test_live_runs_with_failing_actions_end_as_the_live_form_says(example):
 
 
 def test_backtracking_from_an_action_that_cannot_otherwise_fail_is_drawn_only_in_the_live_form():
-    net = mallet(FALLBACK)
+    net = mallet(FALLBACK.replace("Do a", "Do self"))
     looks = [next(t.look for t in form.transitions if t.label == "backtrack") for form in (net, petri.live(net))]
     assert looks == ["plumbing", "failure"]
