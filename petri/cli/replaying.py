@@ -1,4 +1,4 @@
-"""Counterexamples and stored traces on the command line."""
+"""Counterexamples, stored traces and journals on the command line."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from petri.cli.trace import REPEATS, TracePrinter
 from petri.engine.machine import Mode
 from petri.engine.replay import Replay
+from petri.engine.running import Run
 from petri.errors import InputError, Span
 from petri.formats.json_trace import Firing, Trace, trace_from_json, trace_to_json
 from petri.net.model import Net
@@ -28,6 +29,25 @@ def load_trace(path: str, net: Net) -> tuple[Net, list[Mode], list[Mode]]:
         raise InputError(message, Span(path), "check the program again to get a new trace")
     prefix, cycle = ([Mode(f.transition, f.binding, f.members) for f in part] for part in (trace.prefix, trace.cycle))
     return trace.net if net.language else net, prefix, cycle
+
+
+def replay_file(path: str, net: Net, seed: int, verbose: bool, printing: bool) -> tuple[Net, Run]:
+    """Fire a journal or a trace of the program that `net` was made from. The result is of the net that it holds."""
+    from petri.runtime.journal_file import is_database
+
+    if not is_database(path):
+        net, prefix, cycle = load_trace(path, net)
+        return net, play(net, prefix, cycle, TracePrinter(net, verbose) if printing else None).result(seed)
+    from petri.runtime.history import read_journal
+
+    with read_journal(path, net, keep=True) as history:
+        printer = TracePrinter(history.net, verbose) if printing else None
+        for firing in history.firings():
+            if printer:
+                printer(firing.mode)
+        if printer:
+            printer.table(history.ticks)
+        return history.net, history.result()
 
 
 def play(net: Net, prefix: Sequence[Mode], cycle: Sequence[Mode], printer: TracePrinter | None) -> Replay:

@@ -28,7 +28,8 @@ _EXIT = {"succeeded": 0, "failed": 1, "deadlocked": 1, "limit": LIMIT}
 @click.option("-q", "--quiet", is_flag=True, help="Print only the result, and keep no actions.")
 @click.option("-v", "--verbose", is_flag=True, help="Print every firing.")
 @click.option("--sequence", "output", metavar="FILE", help="Write the actions as a Mermaid sequence diagram, .mmd.")
-@click.option("--replay", metavar="FILE", help="Fire a trace that `check --trace` saved.")
+@click.option("--replay", metavar="FILE", help="Fire a journal, or a trace that `check --trace` saved.")
+@click.option("--journal", metavar="FILE", help="Record the run here, or resume the one that is.")
 @click.option("--actions", metavar="FILE.py", help="Python functions that carry out the operators.")
 @click.option(
     "--action-timeout",
@@ -45,6 +46,7 @@ def command(
     verbose: bool,
     output: str | None,
     replay: str | None,
+    journal: str | None,
     actions: str | None,
     action_timeout: float | None,
 ) -> int:
@@ -54,17 +56,23 @@ def command(
     printer = None if as_json or quiet else TracePrinter(net, verbose)
     if replay and actions:
         raise click.UsageError("a replay calls no actions")
+    if replay and journal:
+        raise click.UsageError("a replay writes no journal")
     if replay:
-        from petri.cli.replaying import load_trace, play
+        from petri.cli.replaying import replay_file
 
-        net, prefix, cycle = load_trace(replay, net)
-        result = play(net, prefix, cycle, printer and TracePrinter(net, verbose)).result(seed)
+        net, result = replay_file(replay, net, seed, verbose, printing=printer is not None)
     else:
         keep = bool(output) or (not quiet and (as_json or bool(net.ticks)))
         options = Options(
-            seed=seed, max_steps=max_steps, quiet=not keep, actions=actions, action_timeout=action_timeout
+            seed=seed,
+            max_steps=max_steps,
+            quiet=not keep,
+            actions=actions,
+            action_timeout=action_timeout,
+            journal=journal,
         )
-        result = run_observed(net, options, printer)
+        result = run_observed(net, options, printer, retell=True)
         if printer:
             printer.table(result.ticks)
     if output:

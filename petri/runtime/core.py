@@ -1,13 +1,15 @@
 """The deterministic part of a live run: the gated net, its scheduler, and what it is waiting for.
 
-The same calls of `fire` and `signal` in the same order give the same run, so a journal can redo them. Everything to do
+The same calls of its methods in the same order give the same run, so a journal can redo them. Everything to do
 with threads and clocks is in `session`.
 """
 
 from __future__ import annotations
 
+import uuid
+from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from petri.engine.machine import RawMode
@@ -37,12 +39,18 @@ class Percept(NamedTuple):
 
 @dataclass
 class Job:
-    """A running action or a wait with a deadline, which lasts as long as its token. Jobs are numbered as they begin."""
+    """A running action or a wait with a deadline, which lasts as long as its token. Jobs are numbered as they begin.
+
+    The first `done` of its actions have returned, and the next has `told` these percepts. A wait began at `since`.
+    """
 
     number: int
     place: str
     token: Token
     signal: tuple[str, Token] | None = None
+    done: int = 0
+    told: list[Percept] = field(default_factory=list)
+    since: float | None = None
     abandoned: bool = False
 
 
@@ -65,11 +73,16 @@ class _Reporting(WatchedBag):
 
 
 class Core:
-    """`begun` and `dropped` collect the jobs that have started, and those that ended without their signal."""
+    """`begun` and `dropped` collect the jobs that have started, and those that ended without their signal.
+
+    `news` has arrived, but the net has yet to hear of it.
+    """
 
     def __init__(self, live: LiveNet, seed: int) -> None:
         self.live, self.seed = live, seed
+        self.run_id = uuid.uuid4().hex[:12]
         self.steps = self.last_job = 0
+        self.news: deque[Signal | Percept] = deque()
         self.jobs: dict[int, Job] = {}
         self.begun: list[Job] = []
         self.dropped: list[Job] = []
@@ -137,16 +150,32 @@ class Core:
         if not alike:
             del self._by_token[job.place, job.token]
         if job.signal:
-            self.scheduler.machine.bags[job.signal[0]].remove(job.signal[1], 1)
+            self._take(*job.signal)
         else:
             self.dropped.append(job)
 
-    def signal(self, news: Signal | Percept) -> None:
-        """Let the net hear of something. News of a job that has been cancelled is discarded."""
-        bags = self.scheduler.machine.bags
+    def arrive(self, news: Signal | Percept, teller: int = 0) -> None:
+        """Queue some news. `teller` is the job, if any, whose action told a percept."""
+        self.news.append(news)
+        if isinstance(news, Percept) and teller in self.jobs:
+            self.jobs[teller].told.append(news)
+
+    def advance(self, job: Job, done: int) -> None:
+        """Some of a firing's actions have returned, and there are more to call."""
+        job.done, job.told = done, []
+
+    def start_clock(self, job: Job, now: float) -> None:
+        job.since = now
+
+    def commit(self) -> None:
+        """Make all that has happened outlast the process, if the run has a journal."""
+
+    def hear(self) -> None:
+        """Let the net hear the oldest news. News of a job that has been cancelled is discarded."""
+        news = self.news.popleft()
         if isinstance(news, Percept):
             assert self.live.percepts is not None
-            bags[self.live.percepts].add(tuple(news), 1)
+            self._put(self.live.percepts, tuple(news))
         elif (job := self.jobs.get(news.job)) and job.signal is None:
             if news.kind == "due":
                 job.signal = self.live.due[job.place], job.token
@@ -154,7 +183,13 @@ class Core:
                 job.signal = self.live.running[job.place].returned, job.token
             else:
                 job.signal = self.live.running[job.place].raised, (*job.token, Text(news.cause))
-            bags[job.signal[0]].add(job.signal[1], 1)
+            self._put(*job.signal)
+
+    def _put(self, place: str, token: Token) -> None:
+        self.scheduler.machine.bags[place].add(token, 1)
+
+    def _take(self, place: str, token: Token) -> None:
+        self.scheduler.machine.bags[place].remove(token, 1)
 
     def is_perceiving(self) -> bool:
         """Whether a percept is still to be taken in. Later news must wait for it, to keep their order."""

@@ -39,6 +39,7 @@ class Options(TypedDict, total=False):
     percepts: Percepts | None
     action_timeout: float | None
     on_firing: Callable[[Firing], None] | None
+    journal: str | os.PathLike[str] | None
 
 
 def run(net: Net, **options: Unpack[Options]) -> Run:
@@ -64,9 +65,17 @@ def is_live(options: Options) -> bool:
     return options.get("actions") is not None or options.get("percepts") is not None
 
 
-def run_observed(net: Net, options: Options, observe: Observer | None) -> Run:
+def run_observed(net: Net, options: Options, observe: Observer | None, retell: bool = False) -> Run:
+    """With `retell`, `observe` also sees the firings that the journal already holds."""
     if not is_live(options):
-        return observed_run(net, options.get("seed", 0), options.get("max_steps"), not options.get("quiet"), observe)
+        seed, keep = options.get("seed", 0), not options.get("quiet")
+        if (path := options.get("journal")) is None:
+            return observed_run(net, seed, options.get("max_steps"), keep, observe)
+        from petri.runtime.journal import journalled
+
+        limit = step_limit(net, options.get("max_steps"))
+        with journalled(path, net, None, seed, keep, observe, retell) as core:
+            return core.stop(core.ended or core.run(limit))
     import asyncio
     from concurrent.futures import ThreadPoolExecutor
 
@@ -76,11 +85,11 @@ def run_observed(net: Net, options: Options, observe: Observer | None) -> Run:
         pass
     else:  # as in a notebook, whose loop is busy with this very call
         with ThreadPoolExecutor(1) as thread:
-            return thread.submit(asyncio.run, live_run(net, options, observe)).result()
-    return asyncio.run(live_run(net, options, observe))
+            return thread.submit(asyncio.run, live_run(net, options, observe, retell)).result()
+    return asyncio.run(live_run(net, options, observe, retell))
 
 
-async def live_run(net: Net, options: Options, observe: Observer | None) -> Run:
+async def live_run(net: Net, options: Options, observe: Observer | None, retell: bool = False) -> Run:
     from petri.net.live import live_form
     from petri.runtime.actions import implementations, load_module
     from petri.runtime.core import Core
@@ -97,9 +106,15 @@ async def live_run(net: Net, options: Options, observe: Observer | None) -> Run:
     if percepts is None and isinstance(actions, ModuleType):
         percepts = next((value for value in vars(actions).values() if isinstance(value, Percepts)), None)
     functions = implementations(net, actions)
-    core = Core(live_form(net, functions, gated=True), options.get("seed", 0))
-    session = Session(core, functions, percepts, timeout, observe)
-    return await session.run(step_limit(net, options.get("max_steps")), keep=not options.get("quiet"))
+    seed, limit, keep = options.get("seed", 0), step_limit(net, options.get("max_steps")), not options.get("quiet")
+    if (path := options.get("journal")) is None:
+        core = Core(live_form(net, functions, gated=True), seed)
+        return await Session(core, functions, percepts, timeout, observe).run(limit, keep)
+    from petri.runtime.journal import journalled
+
+    with journalled(path, net, functions, seed, keep, observe, retell) as core:
+        session = Session(core, functions, percepts, timeout)
+        return core.stop(core.ended or (await session.run(limit, keep=False)).status != "limit")
 
 
 def _hook(options: Options) -> Observer | None:

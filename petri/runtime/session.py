@@ -6,7 +6,7 @@ import asyncio
 import contextlib
 import inspect
 import threading
-import uuid
+import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future
@@ -16,6 +16,7 @@ from typing import Any
 from petri.engine.machine import RawMode
 from petri.engine.running import Run, result
 from petri.engine.telling import Act, Narrator, ending
+from petri.errors import PetriError
 from petri.logic.terms import Struct
 from petri.net.live import FATAL
 from petri.runtime.actions import Implementation, as_python, cause
@@ -40,11 +41,11 @@ class Session:
         timeout: float | None = None,
         observe: Callable[[RawMode], None] | None = None,
     ) -> None:
-        self.core, self.run_id = core, uuid.uuid4().hex[:12]
+        self.core = core
         self.actions: list[Act] = []
         self._functions, self._percepts, self._timeout, self._observe = functions, percepts, timeout, observe
         self._narrator = Narrator()
-        self._news: deque[Signal | Percept] = deque()
+        self._inbox: deque[tuple[Percept, int]] = deque()  # from any thread, each with the job that told it
         self._wake = asyncio.Event()
         self._underway: dict[int, asyncio.Task[None] | asyncio.TimerHandle] = {}
         self._tasks: set[asyncio.Task[None]] = set()
@@ -57,14 +58,18 @@ class Session:
             ended = await self._fire_all(limit, keep)
         finally:
             await self._stop_everything()
+            self._empty_inbox()
         core = self.core
         return result(core.live.net, core.scheduler.machine.marking(), ended, core.steps, core.seed, self.actions)
 
     async def _fire_all(self, limit: int, keep: bool) -> bool:
         core = self.core
         while core.steps < limit:
-            while self._news and not core.is_perceiving():
-                core.signal(self._news.popleft())
+            if self._inbox:
+                self._empty_inbox()
+                core.commit()
+            while core.news and not core.is_perceiving():
+                core.hear()
             mode = core.fire()
             if mode is None and not self._expects_news():
                 mode = core.fire(endless_waits=True)
@@ -74,14 +79,17 @@ class Session:
                 self._fired(mode, keep)
             if mode is None or core.steps % _BURST == 0:
                 self._follow_jobs()
+                core.commit()
                 self._wake.clear()
                 await (self._wake.wait() if mode is None else asyncio.sleep(0))
+                self._empty_inbox()
+                core.commit()
         return not self._expects_news() and not core.scheduler.machine.enabled()
 
     def _expects_news(self) -> bool:
         core = self.core
         open_to_percepts = self._percepts is not None and not self._percepts.closed  # read before the queue is
-        if self._news and not core.is_perceiving():
+        if self._inbox or (core.news and not core.is_perceiving()):
             self._loop.call_soon(self._wake.set)
             return True
         if not core.jobs and not open_to_percepts:
@@ -107,30 +115,51 @@ class Session:
                 self._tasks.add(task)
                 task.add_done_callback(self._tasks.discard)
             else:
-                seconds: Any = job.token[-1]
-                self._underway[job.number] = self._loop.call_later(seconds, self._report, Signal("due", job.number))
+                self._set_alarm(job)
         core.dropped.clear()
         core.begun.clear()
 
+    def _set_alarm(self, job: Job) -> None:
+        """A wait that began in an earlier process has only the rest of its time. Overdue ones end in order."""
+        seconds: Any = job.token[-1]
+        if job.since is None:
+            self.core.start_clock(job, time.time())
+        else:
+            seconds -= max(time.time() - job.since, 0)
+        self._underway[job.number] = self._loop.call_later(seconds, self._report, Signal("due", job.number))
+
+    def _empty_inbox(self) -> None:
+        while self._inbox:
+            self.core.arrive(*self._inbox.popleft())
+
     def _report(self, signal: Signal) -> None:
         self._underway.pop(signal.job, None)
-        self._news.append(signal)
+        self._empty_inbox()
+        self.core.arrive(signal)
         self._wake.set()
 
-    def _deliver(self, percepts: list[Percept]) -> None:
+    def _deliver(self, percepts: list[Percept], teller: int = 0) -> None:
         """Safe from any thread, and after the run has ended."""
-        self._news.extend(percepts)
+        self._inbox.extend([(percept, teller) for percept in percepts])
         with contextlib.suppress(RuntimeError):
             self._loop.call_soon_threadsafe(self._wake.set)
 
     async def _perform(self, job: Job) -> None:
         """Call a firing's operators in turn. One that raises or overruns its time is the firing's failure."""
+        returned = False
         for position, (agents, term) in enumerate(self.core.calls(job)):
             name, arguments = (term.name, term.args) if type(term) is Struct else (str(term), ())
-            if (given := self._functions.get(name)) is None:
+            if position < job.done or (given := self._functions.get(name)) is None:
                 continue
-            key = f"{self.run_id}-{job.number}" + (f".{position}" if position else "")
-            context = Context(key, agents, self.core.live.net.agents, partial(self._told_by, job))
+            if returned:
+                if job.number not in self.core.jobs:
+                    return
+                self._empty_inbox()
+                self.core.advance(job, position)
+            if not self._committed():
+                return
+            key = f"{self.core.run_id}-{job.number}" + (f".{position}" if position else "")
+            context = Context(key, agents, self.core.live.net.agents, partial(self._told_by, job, job.told.copy()))
             seconds = given.timeout or self._timeout
             try:
                 async with asyncio.timeout(seconds) as deadline:
@@ -142,12 +171,29 @@ class Session:
                     job.abandoned = True
                 why = f"no answer within {seconds:g} s" if deadline.expired() else cause(error)
                 return self._report(Signal("raised", job.number, why))
+            returned = True
         return self._report(Signal("returned", job.number))
 
-    def _told_by(self, job: Job, percepts: list[Percept]) -> None:
-        """A thread cannot be stopped, but once it is cancelled or has timed out, what it tells is discarded."""
+    def _committed(self) -> bool:
+        """A journal that cannot be written is no action's failure: the loop wakes, meets the same error and stops."""
+        try:
+            self.core.commit()
+        except PetriError:
+            self._wake.set()
+            return False
+        return True
+
+    def _told_by(self, job: Job, earlier: list[Percept], percepts: list[Percept]) -> None:
+        """Discard what an `earlier` try has told, and all from a thread that was cancelled or has timed out."""
+        fresh = []
+        for percept in percepts:
+            if earlier and earlier[0] == percept:
+                del earlier[0]
+            else:
+                earlier.clear()
+                fresh.append(percept)
         if not job.abandoned:
-            self._deliver(percepts)
+            self._deliver(fresh, job.number)
 
     async def _call(self, function: Callable[..., Any], *arguments: Any) -> None:
         if inspect.iscoroutinefunction(function):
