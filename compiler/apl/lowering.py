@@ -19,7 +19,7 @@ from compiler.apl.plans import encode, freeze, initial
 from compiler.apl.printing import condition_text, opposite, query_text, rule_text
 from petri.errors import Span
 from petri.logic.goals import FALSE, conjunction, disjunction, equal, located, negation
-from petri.logic.terms import ANY, NIL, TRUE, Term, Text, Var, compound, make_list, substitute, variables
+from petri.logic.terms import ANY, NIL, TRUE, Term, Text, Var, compound, make_list, signature, substitute, variables
 from petri.net.model import Arc, Group, Net, Place, Token, Transition, View
 
 _NEXT, _ORIGIN, _GOAL = Var("Next"), Var("Origin"), Var("Goal")
@@ -38,6 +38,7 @@ def lower_program(program: s.Program) -> Net:
         tuple(transition for part in parts for transition in part.transitions),
         groups=tuple(Group(agent.name, _title(agent), agent.span) for agent in program.agents),
         views=tuple(view for part in parts for view in part.views),
+        operators=tuple(sorted({key for a in program.agents for c in a.capabilities if (key := signature(c.action))})),
         language="3apl",
         agents=tuple(sorted(names)),
         sources=dict(program.sources),

@@ -44,6 +44,7 @@ def lower_program(program: Program, sources: Sequence[Source]) -> Net:
         (*(place for subnet in subnets for place in subnet.places.values()), *_stores(program)),
         tuple(transitions),
         tuple(Group(agent.name, f"Agent {agent.name}", agent.span) for agent in program.agents),
+        operators=tuple(sorted({(a.name, len(a.params)) for agent in program.agents for a in agent.actions})),
         language="eccs",
         agents=tuple(sorted(agent.name for agent in program.agents)),
         sources=dict(sources),

@@ -39,6 +39,7 @@ def lower_program(program: s.Program) -> Net:
         tuple(transition for part in parts for transition in part.transitions),
         groups=tuple(Group(agent.name, f"agent {agent.name}", agent.span) for agent in agents),
         views=(View("goals", GOALS, Var("Agent"), G),),
+        operators=tuple(sorted({(a.name, len(a.parameters)) for agent in agents for a in agent.specifications})),
         language="goal",
         agents=names,
         sources=dict(program.sources),

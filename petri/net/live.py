@@ -65,7 +65,7 @@ def _with_failure_paths_shown(net: Net) -> Net:
         for arc in (arc for arc in transition.arcs if arc.kind == "input"):
             hidden.setdefault(arc.place, []).append(transition)
     pending = [arc.place for t in net.transitions for arc in chain(t.on_failure, *(e.on_failure for e in t.each))]
-    places, transitions = set(), set()
+    places, transitions = set[str](), set[str]()
     while pending:
         if (place := net.place(pending.pop())).name not in places and place.group and place.look != "main":
             places.add(place.name)

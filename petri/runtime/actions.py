@@ -110,7 +110,8 @@ def _given(actions: Actions | None) -> list[Implementation]:
         return [_implementation(function) for function in dict.fromkeys(functions)]
     if isinstance(actions, Mapping):
         return [_implementation(function, name) for name, function in actions.items()]
-    return [_implementation(function) for function in actions or ()]
+    listed: Any = actions or ()
+    return [_implementation(function) for function in listed]
 
 
 def _implementation(function: Callable[..., Any], name: str | None = None) -> Implementation:
