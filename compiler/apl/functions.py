@@ -18,6 +18,7 @@ from petri.logic.beliefs import BeliefBase
 from petri.logic.goals import location, operands
 from petri.logic.solver import solve
 from petri.logic.terms import NIL, TRUE, Struct, Term, Var, is_ground, make_list, split_list, variables
+from petri.logic.terms import rewrite as rewritten
 from petri.logic.unify import Bindings, resolve, survey, unify
 
 _RULE = "_R"  # how the names of a thawed rule's variables begin
@@ -148,10 +149,15 @@ def first(plan: Term) -> str:
     return _outlined(plan.args[0]) if type(plan) is Struct else "an empty plan"
 
 
+def _performed(action: Term) -> Term:
+    """An action as traces, properties and Python functions see it. A variable that is still free shows by name."""
+    return rewritten(thaw(action, _SHOWN), lambda part: part.name if type(part) is Var else part)
+
+
 FUNCTIONS: Mapping[str, Callable[..., Any]] = {
     **{f.__name__: f for f in (rewrite, adopt, test, then, otherwise, iterate, update, holds, first)},
     "plan_texts": lambda plan: make_list([statement_text(thaw(step, _SHOWN)) for step in _elements(plan)]),
     "plan_text": lambda plan: outline(thaw(plan, _SHOWN)),
     "query_text": lambda query: query_text(thaw(query, _SHOWN)),
-    "term_text": lambda term: statement_text(thaw(term, _SHOWN)),
+    "performed": _performed,
 }

@@ -72,7 +72,7 @@ def _basic_action(agent: s.Agent, capability: s.Capability) -> Move:
     transition = Transition(
         "",
         _updating(agent.name, MIND, deletes, adds) if capability.deletes or capability.adds else (reading(agent),),
-        actions=(Action(make_list([agent.name]), call("term_text", action)),),
+        actions=(Action(make_list([agent.name]), call("performed", action)),),
         label=f"execute {show(capability.action)}",
         caption=capability_text(capability),
         look="action",

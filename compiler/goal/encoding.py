@@ -80,7 +80,7 @@ class Encoder:
             parts = head(each.name, each.parameters), located(each.span, freeze(each.pre)), freeze(each.post)
             self._specifications.setdefault((each.name, len(each.parameters)), []).append(compound("spec", *parts))
         self.modules = make_list(
-            compound("module", head(module.name, module.parameters), module.exit, self.rules(module.program.rules))
+            compound("module", head(module.name, module.parameters), module.exit, self.body(module.program))
             for module in agent.modules.values()
         )
 
@@ -95,24 +95,24 @@ class Encoder:
             found += [(action,) for action in together] if jumps else [together]
         return found
 
-    def rules(self, rules: Iterable[s.Rule]) -> Term:
-        return make_list(map(self._rule, rules))
-
     def _rule(self, rule: s.Rule) -> Term:
         if id(rule) not in self._rules:
-            self._rules[id(rule)] = compound("rule", condition(rule.condition), self.body(rule.body))
+            self._rules[id(rule)] = compound("rule", rule.kind, condition(rule.condition), self.body(rule.body))
         return self._rules[id(rule)]
 
     def body(self, body: tuple[s.Action, ...] | s.Block) -> Term:
-        """As much of a rule's body as decides whether it is enabled."""
+        """`block(Order, Rules)`, or `steps(List)` with an `exit`, `call(Head)` or `do(Actions)` for each segment."""
         if isinstance(body, s.Block):
-            return compound("block", self.rules(body.rules))
-        first, *more = self.segments(body)
-        if first[0].name == s.EXIT:
+            return compound("block", body.order, make_list(map(self._rule, body.rules)))
+        return compound("steps", make_list(map(self._step, self.segments(body))))
+
+    def _step(self, segment: tuple[s.Action, ...]) -> Term:
+        first = segment[0]
+        if first.name == s.EXIT:
             return "exit"
-        if self.is_jump(first[0]):
-            return compound("call", head(first[0].name, first[0].args))
-        return compound("begin" if more else "do", self.actions(first))
+        if self.is_jump(first):
+            return compound("call", head(first.name, first.args))
+        return compound("do", self.actions(segment))
 
     def actions(self, actions: Iterable[s.Action]) -> Term:
         """Each action with what it needs: its specifications, or for a message the sender and all the agents."""

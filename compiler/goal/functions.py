@@ -142,24 +142,31 @@ def enter(head: Term, call: Term, binding: Term) -> Term:
     return packed(dict(zip(variables(thaw(head)), values, strict=True)))
 
 
+def called(call: Term, binding: Term, modules: Term) -> tuple[Term, Term, Term]:
+    """The exit condition and the rules of the module that is called, and the binding with which it starts."""
+    head, ending, block = next(m.args for m in elements(modules) if signature(m.args[0]) == signature(call))
+    return ending, block, enter(head, call, binding)
+
+
 def _openings(beliefs: Term, goals: Term, body: Term, binding: Term, modules: Term) -> Iterator[tuple[Any, Term]]:
     """The actions with which a body could start, through its nested blocks and calls, each with its binding."""
-    called: set[tuple[Term, Term]] = set()
+    seen: set[tuple[Term, Term]] = set()
     stack: list[tuple[Any, Term]] = [(body, binding)]
     while stack:
         part, binding = stack.pop()
         match part:
-            case Struct("block", (rules,)):
+            case Struct("block", (_, rules)):
                 stack += [(rule, binding) for rule in reversed(elements(rules))]
-            case Struct("rule", (condition, inner)):
+            case Struct("rule", (_, condition, inner)):
                 stack += [(inner, found) for found in reversed(elements(instances(beliefs, goals, condition, binding)))]
+            case Struct("steps", (Struct(_, (first, _)),)):
+                stack.append((first, binding))
             case Struct("call", (call,)):
-                head, ending, rules = next(m.args for m in elements(modules) if signature(m.args[0]) == signature(call))
-                start = enter(head, call, binding)
-                if (head, start) not in called and (ending != "nogoals" or goals != NIL):
-                    called.add((head, start))
-                    stack.append((compound("block", rules), start))
-                if len(called) > _MOST_CALLS:
+                ending, block, start = called(call, binding, modules)
+                if (block, start) not in seen and (ending != "nogoals" or goals != NIL):
+                    seen.add((block, start))
+                    stack.append((block, start))
+                if len(seen) > _MOST_CALLS:
                     raise EvaluationError(f"modules are called more than {_MOST_CALLS:,} times without an action")
             case _:
                 yield part, binding
@@ -170,18 +177,6 @@ def enabled(beliefs: Term, goals: Term, body: Term, binding: Term, modules: Term
     """Whether a rule's body, or a block of rules, can do something."""
     openings = _openings(beliefs, goals, body, binding, modules)
     return _truth(any(part == "exit" or perform(beliefs, goals, part.args[0], b) != NIL for part, b in openings))
-
-
-def stirs(beliefs: Term, goals: Term, body: Term, binding: Term, modules: Term) -> Term:
-    """Whether it can do something that may change the mental state."""
-    return _truth(
-        any(
-            part.name == "begin" or step.args[1:3] != (beliefs, goals)
-            for part, found in _openings(beliefs, goals, body, binding, modules)
-            if part != "exit"
-            for step in elements(perform(beliefs, goals, part.args[0], found))
-        )
-    )
 
 
 def _truth(value: bool) -> Term:
@@ -205,6 +200,26 @@ def read(beliefs: Term, goals: Term, inbox: Term) -> Term:
     return compound("mind", mind.beliefs, mind.goals)
 
 
+def perceive(beliefs: Term, goals: Term, change: Term, fact: Term) -> Term:
+    """`mind(Beliefs, Goals)` once a percept is believed, or taken back."""
+    mind = mind_of(beliefs, goals)
+    mind = mind.updated(fact, inserting=change == "add") or mind
+    return compound("mind", mind.beliefs, mind.goals)
+
+
+def goals_after(old: Term, expected: Any, new: Term, beliefs: Term, goals: Term) -> Term:
+    """The goals when an action returns, if it was to turn the `old` goals into the `new`, with `expected` beliefs.
+
+    Percepts may have come meanwhile, so which goals are achieved is decided afresh.
+    """
+    if (beliefs, goals) == (expected, old):
+        return new
+    before, after = set(elements(old)), set(elements(new))
+    dropped = {goal for goal in before - after if not expected.believes(goal)}
+    kept = (set(elements(goals)) - dropped) | (after - before)
+    return mind_of(beliefs, make_list(sorted(kept, key=order))).committed().goals
+
+
 def without(numbers: Term, number: Term) -> Term:
     return make_list(other for other in elements(numbers) if other != number)
 
@@ -217,11 +232,12 @@ FUNCTIONS: Mapping[str, Callable[..., Any]] = {
     "instances": instances,
     "perform": perform,
     "enabled": enabled,
-    "stirs": stirs,
     "enter": enter,
     "receivers": receivers,
     "post": post,
     "read": read,
+    "perceive": perceive,
+    "goals_after": goals_after,
     "without": without,
     "goals_text": goals_text,
 }

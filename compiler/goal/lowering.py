@@ -10,12 +10,16 @@ from dataclasses import replace
 
 from compiler.goal import syntax as s
 from compiler.goal.blocks import NO_GOALS, Blocks, Scope
+from compiler.goal.encoding import elements
 from compiler.goal.functions import FUNCTIONS
 from compiler.goal.mind import mind_of
-from compiler.goal.subnet import BELIEFS, GOALS, INBOX, MAIL, NEW_B, NEW_G, B, G, Spot, call
+from compiler.goal.passes import stirs
+from compiler.goal.subnet import BELIEFS, GOALS, INBOX, MAIL, NEW_B, NEW_G, PERCEPTS, B, G, Spot, call
 from petri.logic.goals import equal, negation
 from petri.logic.terms import ANY, NIL, Term, Text, Var, compound, make_list
 from petri.net.model import Arc, Group, Net, Place, View
+
+_CHANGE, _FACT = Var("Change"), Var("Fact")
 
 
 def lower_program(program: s.Program) -> Net:
@@ -32,6 +36,7 @@ def lower_program(program: s.Program) -> Net:
         replace(shared(BELIEFS, B, [agent.beliefs for agent in agents]), role="beliefs"),
         shared(GOALS, G, list(map(_initial_goals, agents))),
         *([replace(shared(MAIL, INBOX, [NIL] * len(agents)), look="main")] if mail else []),
+        Place(PERCEPTS, role="percepts", fields=("Agent", _CHANGE.name, _FACT.name), look="plumbing"),
     ]
     return Net(
         program.agents[0].name,
@@ -43,7 +48,7 @@ def lower_program(program: s.Program) -> Net:
         language="goal",
         agents=names,
         sources=dict(program.sources),
-        functions=FUNCTIONS,
+        functions={**FUNCTIONS, "stirs": stirs},
     )
 
 
@@ -79,6 +84,7 @@ class _Cycle(Blocks):
         self._wake(again, mail)
         if self._is_reached(self.halt):
             self._review(self.halt, self.end, self.end)
+        self._percepts(again, len(elements(everyone)) + 1)
         for spot in (self.halt, self.end):
             if not self._is_reached(spot):
                 del self.places[spot.place]
@@ -115,21 +121,25 @@ class _Cycle(Blocks):
         return start
 
     def _wake(self, again: Spot, mail: bool) -> None:
-        """When no main rule applies, a cycle without a main step may still bring news.
-
-        `tried` has the mental state from which the last such cycle began, so that a fruitless one is not repeated.
-        """
+        """When no main rule applies, cycles go on while there is mail, or some event pass can change the mind."""
         agent, arcs = self.agent, [self.choose.take(), again.put()]
         idle = self.can(agent.main.program, NIL, False)
         if mail:
             full = negation(equal(INBOX, NIL))
             self.step("wake for mail", agent.span, [*arcs, Arc("read", MAIL, (agent.name, INBOX))], full, idle)
         if agent.event.program.rules:
-            tried = self.place(Place("tried", (), "resting", fields=(B.name, G.name), label="tried", look="plumbing"))
-            news = equal(call("stirs", B, G, self.encoder.body(agent.event.program), NIL, self.encoder.modules), "true")
-            arcs += [Arc("inhibitor", tried, (B, G)), Arc("output", tried, (B, G))]
-            self.step("no main rule, but an event rule applies", agent.event.span, arcs, idle, news)
-            self.transitions = [
-                replace(t, arcs=(*t.arcs, Arc("reset", tried, (ANY, ANY)))) if t.arcs[0] == arcs[0] else t
-                for t in self.transitions
-            ]
+            event = agent.event.exit, self.encoder.body(agent.event.program), self.encoder.modules
+            news = equal(call("stirs", B, G, *event), "true")
+            self.step("no main rule, but events can change something", agent.event.span, arcs, idle, news)
+
+    def _percepts(self, again: Spot, priority: int) -> None:
+        """A percept is believed at once. Between cycles it starts one, and a stopped agent looks at its goals again."""
+        rests = {self.choose: again} | ({self.end: self.halt} if self._is_reached(self.halt) else {})
+        busy = [Arc("inhibitor", spot.place) for spot in rests]
+        percept = Arc("input", PERCEPTS, (self.agent.name, _CHANGE, _FACT))
+        believed = equal(compound("mind", NEW_B, NEW_G), call("perceive", B, G, _CHANGE, _FACT))
+        for arcs in (busy, *([start.take(), end.put()] for start, end in rests.items())):
+            for change, words in (("add", "perceive "), ("remove", "no longer perceive ")):
+                guards, note = (equal(_CHANGE, change), believed), (Text(words), _FACT)
+                self.step(words.strip(), self.agent.span, [*arcs, percept], *guards, note=note, look="plumbing")
+                self.transitions[-1] = replace(self.transitions[-1], priority=priority, fairness=())

@@ -13,9 +13,10 @@ from petri.logic.goals import conjunction, equal
 from petri.logic.terms import NIL, TRUE, Call, Term, Var, compound, make_list, variables
 from petri.net.model import Action, Arc, Each, Place, Transition
 
-BELIEFS, GOALS, MAIL = "beliefs", "goals", "mail"
+BELIEFS, GOALS, MAIL, PERCEPTS = "beliefs", "goals", "mail", "percepts"
 B, G, NEW_B, NEW_G = Var("Beliefs"), Var("Goals"), Var("NewBeliefs"), Var("NewGoals")
 BINDING, STACK, INSTANCE, EXTENDED = Var("Binding"), Var("Stack"), Var("Instance"), Var("Extended")
+_OLD_B, _OLD_G = Var("OldBeliefs"), Var("OldGoals")
 INBOX, _SENT, _RECEIVER = Var("Inbox"), Var("Mail"), Var("Receiver")
 
 
@@ -67,9 +68,10 @@ class Subnet:
         """Add a transition whose first arc takes the control token. It gets the arcs that its variables need."""
         name, arcs, guard = self.agent.name, list(arcs), conjunction(*guards)
         used = variables(guard, *(field for arc in arcs for field in arc.pattern))
+        written: dict[Var, Term] = {NEW_B: NEW_B, NEW_G: NEW_G} | details.pop("written", {})
         for place, old, new in ((BELIEFS, B, NEW_B), (GOALS, G, NEW_G)):
             if new in used:
-                arcs += [Arc("input", place, (name, old)), Arc("output", place, (name, new))]
+                arcs += [Arc("input", place, (name, old)), Arc("output", place, (name, written[new]))]
             elif old in used:
                 arcs.append(Arc("read", place, (name, old)))
         choosing = not self.places[arcs[0].place].transient
@@ -110,6 +112,10 @@ class Subnet:
         result = compound("step", EXTENDED, NEW_B, NEW_G, make_list(done), _SENT)
         guard = compound("member", result, call("perform", B, G, self.encoder.actions(actions), binding))
         details: dict[str, Any] = {"actions": tuple(shown), "look": "action"}
+        if any(action.name not in s.BUILT_IN for action in actions):  # in a live run, the mind may change meanwhile
+            guard = conjunction(guard, equal(_OLD_B, B), equal(_OLD_G, G))
+            beliefs = call("merged", _OLD_B, NEW_B, B)
+            details["written"] = {NEW_B: beliefs, NEW_G: call("goals_after", _OLD_G, NEW_B, NEW_G, beliefs, G)}
         if any(action.message for action in shown):
             fuller = call("post", INBOX, _RECEIVER, _SENT)
             arcs = Arc("input", MAIL, (_RECEIVER, INBOX)), Arc("output", MAIL, (_RECEIVER, fuller))

@@ -6,7 +6,17 @@ from typing import Any
 
 import click
 
-from petri.cli.common import LIMIT, belief_lines, counted, print_json, program_command, seed_option, stuck, view_lines
+from petri.cli.common import (
+    LIMIT,
+    belief_lines,
+    counted,
+    hints,
+    print_json,
+    program_command,
+    seed_option,
+    stuck,
+    view_lines,
+)
 from petri.cli.trace import TracePrinter
 from petri.engine.running import MAX_STEPS, Run
 from petri.formats.mermaid import sequence_diagram
@@ -80,7 +90,7 @@ def command(
     if as_json:
         print_json(_as_json(net, result, quiet))
     else:
-        _print_result(net, result, replayed=bool(replay))
+        _print_result(net, result, bool(replay), printer)
     return _EXIT[result.status]
 
 
@@ -93,7 +103,7 @@ def _as_json(net: Net, result: Run, quiet: bool) -> dict[str, Any]:
     return value | result.views
 
 
-def _print_result(net: Net, result: Run, replayed: bool) -> None:
+def _print_result(net: Net, result: Run, replayed: bool, printer: TracePrinter | None) -> None:
     firings = counted(result.steps, "tick" if net.ticks else "firing") + ("" if replayed else f" (seed {result.seed})")
     if result.status == "limit" and replayed:
         print(f"the trace ends after {firings}; the run could go on")
@@ -103,6 +113,9 @@ def _print_result(net: Net, result: Run, replayed: bool) -> None:
         print(f"{result.status} after {firings}")
     for line in stuck(net, result.marking) if result.status == "deadlocked" else ():
         print(f"  {line}")
+    if printer and result.status == "failed":
+        for line in hints(net, result.marking, printer.setbacks):
+            print(f"  {line}")
     if (lines := belief_lines(result.beliefs)) and not result.ticks:
         print("beliefs:", *lines, sep="\n  ")
     for line in view_lines(result.views):

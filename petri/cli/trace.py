@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Sequence
 
 from petri.cli.common import line_of, names
@@ -27,10 +28,13 @@ class TracePrinter:
         self._step = 0
         self._in_ticks = bool(net.ticks) and not verbose
         self._failures: list[str] = []
+        self.setbacks: deque[RawMode] = deque(maxlen=20)
 
     def __call__(self, mode: RawMode, even_if_silent: bool = False) -> None:
         self._step += 1
         transition = mode[0].transition
+        if transition.note and transition.look == "failure":
+            self.setbacks.append(mode)
         if self._in_ticks:
             if transition.note and transition.look == "failure":
                 event = self._narrator.event(mode)

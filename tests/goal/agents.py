@@ -78,7 +78,7 @@ def agent_text(agent):
 
 
 class Generator:
-    """`features` may hold "event", "init", "forall", "blocks", "modules" and "orders"."""
+    """`features` may hold "event", "init", "forall", "blocks", "modules", "orders" and "idle"."""
 
     def __init__(self, rng, classical=False, features=(), others=()):
         self.rng, self.classical, self.features, self.others = rng, classical, features, others
@@ -154,6 +154,11 @@ class Generator:
         modules |= {special: self.module(2) for special in ("init", "event") if self.has(special, 0.7)}
         if not self.classical and rng.random() < 0.7:
             modules = {title: self.spent(module, title) for title, module in modules.items()}
+        if "idle" in self.features:  # all the work is the event module's, and its rules may act again and again
+            event = self.module(3, ["", "", "", "noaction", "nogoals"], callees)
+            if not any(rule.block for rule in event.rules) and rng.random() < 0.3:
+                event = event._replace(order="randomall")
+            modules |= {"main": Module(()), "event": event}
         if self.classical:
             beliefs = [consistent_formula(rng, 1)]
             specs = [(self.facts(True), self.facts(True)) for _ in range(rng.randint(1, 2))]

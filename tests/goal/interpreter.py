@@ -1,5 +1,6 @@
 """GOAL by direct interpretation: a piece of program maps a mind to the set of minds in which it can end."""
 
+from itertools import permutations
 from typing import NamedTuple
 
 import networkx
@@ -16,7 +17,6 @@ class Mind(NamedTuple):
     inbox: frozenset = frozenset()
     outbox: frozenset = frozenset()
     ended: bool = False
-    asleep: bool = False
 
 
 class Behaviour(NamedTuple):
@@ -131,6 +131,8 @@ class Interpreter:
         return minds
 
     def rules(self, mind, rules, x, order):
+        if order == "randomall":
+            return {after for turns in permutations(rules) for after in self.rules(mind, turns, x, "linearall")}
         if order == "linearall":
             minds = {mind}
             for rule in rules:
@@ -177,16 +179,18 @@ class Interpreter:
         return then(self.module(mind, "init"), self.prepare)
 
     def rests(self, mind):
-        return mind.ended or (self.idle(mind, "main") and not self.step(mind))
+        return mind.ended or (self.idle(mind, "main") and not self.stirs(mind))
+
+    def stirs(self, mind):
+        """Whether some cycle without a main step can change the mind, or never end."""
+        trial = Interpreter(self.agent)
+        return any(after._replace(outbox=frozenset()) != mind for after in trial.prepare(mind)) or trial.spins
 
     def step(self, mind):
-        """With no main rule to apply, mail and events go on until a cycle changes nothing."""
-        if mind.ended or (mind.asleep and not mind.inbox):
+        if self.rests(mind):
             return set()
         if self.idle(mind, "main"):
-            minds = self.prepare(mind._replace(asleep=False))
-            same = {after for after in minds if after._replace(outbox=frozenset()) == mind}
-            return set() if same == minds else minds - same | {after._replace(asleep=True) for after in same}
+            return self.prepare(mind)
         rules, order, _ = self.settings("main")
         return then(self.rules(mind, rules, "X", order), self.prepare)
 

@@ -15,6 +15,7 @@ KINDS = {
     "plain": (False, ("orders",), ["ann"]),
     "events": (False, ("orders", "forall", "init", "event"), ["ann"]),
     "everything": (False, EVERYTHING, ["ann"]),
+    "idle": (False, (*EVERYTHING, "idle"), ["ann"]),
     "classical": (True, ("orders", "modules", "init", "event"), ["ann"]),
     "messages": (False, ("orders", "forall", "init", "event"), ["ann", "bob"]),
 }

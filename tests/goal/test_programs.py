@@ -27,6 +27,7 @@ def outcomes(net):
 
 TWO = "if not(bel(b)) then insert(a). if not(bel(a)) then insert(b). if bel(a) then insert(c)."
 COUNT = "module down(N) { program { if bel(N > 0, M is N - 1) then down(M) + insert(n(N)). if true then insert(z). } }"
+THINGS = "init module { knowledge { thing(a). thing(b). } } "
 CASES = {
     "linear": (main(TWO, "linear", "always"), ["a"]),
     "random": (main(TWO, "random", "always"), ["a", "b"]),
@@ -95,6 +96,21 @@ CASES = {
         "event module { program { if true then insert(a). if true then delete(a). } }",
         [""],
     ),
+    "an event that changes nothing does not end the run": (
+        THINGS + "event module { program { if bel(thing(X)) then insert(p(X)). } }",
+        ["p(a) p(b)"],
+    ),
+    "events go on after a module that changes nothing": (
+        THINGS + "event module { program { if bel(thing(X)) then idle + insert(p(X)). } } "
+        "module idle { program { if true then exit-module. if true then insert(never). } }",
+        ["p(a) p(b)"],
+    ),
+    "events rest only when every order is fruitless": (
+        "event module { program [order=randomall] { "
+        "if bel(a) then insert(b). if true then insert(a) + wipe. if true then insert(a). } } "
+        "module wipe { program { if not(bel(b)) then delete(a). } }",
+        ["a b"],
+    ),
     "a macro's variables are its own": (
         main(
             "#define some bel(p(X)). if bel(X = 5), some then insert(q(X)).",
@@ -143,6 +159,19 @@ def test_nets_are_valid_survive_json_and_agree_with_snakes(tmp_path, texts):
 def test_a_step_that_changes_nothing_is_a_step():
     assert petri.run(petri.loads(main("if true then insert(a)."), "goal"), max_steps=50).status == "limit"
     assert outcomes(petri.loads(main("if true then insert(a).", ending="nogoals"), "goal")) == ["succeeded"]
+
+
+def test_an_idle_agent_does_not_try_every_order_of_rules_that_change_nothing():
+    rules = " ".join(f"if true then insert(p({n}))." for n in range(40))
+    result = petri.run(petri.loads(f"event module {{ program [order=randomall] {{ {rules} }} }}", "goal", name="a"))
+    assert (result.status, len(result.beliefs["a"])) == ("succeeded", 40)
+
+
+def test_an_event_pass_that_never_ends_is_no_rest():
+    text = "event module { program { if bel(a) then spin. if true then insert(a). } } "
+    text += "module spin [exit=never] { program { if true then insert(a). } }"
+    space = petri.explore(petri.loads(text, "goal"))
+    assert (list(space.outcomes), space.diverges) == ([], True)
 
 
 def test_a_goal_that_is_left_is_a_deadlock():

@@ -40,3 +40,10 @@ def test_an_exception_fails_the_run_and_is_named(net):
 def test_the_live_form_adds_the_failure(net):
     ends = [(end.status, end.beliefs["a"]) for end in petri.explore(petri.live(net)).outcomes]
     assert ends == [("deadlocked", ["at(lab)"]), ("failed", [])]
+
+
+def test_properties_see_the_same_actions(net):
+    assert [v.holds for v in petri.check(net, ["eventually did(a, go(lab))", "eventually did(a, go(home))"])] == [
+        True,
+        False,
+    ]
