@@ -19,7 +19,7 @@ def _compile(sources: Sequence[Source]) -> Net:
 
 
 def _functions() -> Mapping[str, Callable[..., Any]]:
-    from compiler.goal.functions import FUNCTIONS
+    from compiler.goal.registry import FUNCTIONS
 
     return FUNCTIONS
 

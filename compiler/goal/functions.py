@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -226,18 +226,3 @@ def without(numbers: Term, number: Term) -> Term:
 
 def goals_text(goals: Term) -> Term:
     return Text(" and ".join(", ".join(map(show, operands(goal))) for goal in elements(goals)))
-
-
-FUNCTIONS: Mapping[str, Callable[..., Any]] = {
-    "instances": instances,
-    "perform": perform,
-    "enabled": enabled,
-    "enter": enter,
-    "receivers": receivers,
-    "post": post,
-    "read": read,
-    "perceive": perceive,
-    "goals_after": goals_after,
-    "without": without,
-    "goals_text": goals_text,
-}

@@ -11,9 +11,8 @@ from dataclasses import replace
 from compiler.goal import syntax as s
 from compiler.goal.blocks import NO_GOALS, Blocks, Scope
 from compiler.goal.encoding import elements
-from compiler.goal.functions import FUNCTIONS
 from compiler.goal.mind import mind_of
-from compiler.goal.passes import stirs
+from compiler.goal.registry import FUNCTIONS
 from compiler.goal.subnet import BELIEFS, GOALS, INBOX, MAIL, NEW_B, NEW_G, PERCEPTS, B, G, Spot, call
 from petri.logic.goals import equal, negation
 from petri.logic.terms import ANY, NIL, Term, Text, Var, compound, make_list
@@ -48,7 +47,7 @@ def lower_program(program: s.Program) -> Net:
         language="goal",
         agents=names,
         sources=dict(program.sources),
-        functions={**FUNCTIONS, "stirs": stirs},
+        functions=FUNCTIONS,
     )
 
 
