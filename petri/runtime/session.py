@@ -14,11 +14,14 @@ from functools import partial
 from typing import Any
 
 from petri.engine.machine import RawMode
+from petri.engine.marking import Marking
 from petri.engine.running import Run, result
 from petri.engine.telling import Act, Narrator, ending
 from petri.errors import PetriError
 from petri.logic.terms import Struct
 from petri.net.live import FATAL
+from petri.net.model import Net
+from petri.net.variables import MATCHING
 from petri.runtime.actions import Implementation, as_python, cause
 from petri.runtime.core import Core, Job, Percept, Signal
 from petri.runtime.percepts import Context, Percepts
@@ -95,7 +98,9 @@ class Session:
         if not core.jobs and not open_to_percepts:
             return False
         marking = core.scheduler.machine.marking() if not core.jobs or _may_be_fatal(core) else None
-        return marking is None or ending(core.live.net, marking) == "deadlocked"
+        if marking is None or ending(core.live.net, marking) == "deadlocked":
+            return True
+        return not _may_be_fatal(core) and _could_react(core.live.net, marking)
 
     def _fired(self, mode: RawMode, keep: bool) -> None:
         if keep and mode[0].transition.actions:
@@ -209,6 +214,12 @@ class Session:
             handle.cancel()
         if self._tasks:
             await asyncio.wait(self._tasks, timeout=_GRACE)
+
+
+def _could_react(net: Net, marking: Marking) -> bool:
+    """Whether a change of beliefs alone could enable something, as it can for an agent that idles without a goal."""
+    needs = ([arc.place for arc in transition.arcs if arc.kind in MATCHING] for transition in net.transitions)
+    return any(all(place in marking for place in places) for places in needs)
 
 
 def _may_be_fatal(core: Core) -> bool:

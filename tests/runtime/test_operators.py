@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 
 import petri
@@ -47,3 +49,22 @@ def test_properties_see_the_same_actions(net):
         True,
         False,
     ]
+
+
+@pytest.mark.parametrize(
+    ("language", "text"),
+    [
+        ("3apl", "CAPABILITIES { {TRUE} go() {gone} } PG-RULES { <- bell AND NOT gone | {go()} }"),
+        (
+            "goal",
+            "init module { actionspec { go { pre { not(gone) } post { gone } } } } main module { program { if bel(bell) then go. } }",
+        ),
+    ],
+)
+def test_an_agent_without_goals_waits_for_percepts(language, text):
+    percepts = petri.Percepts()
+    threading.Timer(0.3, percepts.tell, ["a", "bell"]).start()
+    result = petri.run(
+        petri.loads(text, language, name="a"), percepts=percepts, actions={"go": lambda ctx: percepts.close()}
+    )
+    assert result.beliefs == {"a": ["bell", "gone"]}

@@ -313,12 +313,12 @@ class _Parser:
         if not self.peek():
             self.refuse(f"expected '{until}' after this", at=start)
         try:
-            return parse_term(_as_prolog(self._text[start : self._at], self._known.names))
+            return parse_term(as_prolog(self._text[start : self._at], self._known.names))
         except InputError as error:
             self.refuse(error.problems[0].message, error.problems[0].hint, start)
 
 
-def _as_prolog(text: str, names: Collection[str]) -> str:
+def as_prolog(text: str, names: Collection[str]) -> str:
     def word(found: re.Match[str]) -> str:
         spelt = found[0]
         if spelt.startswith("?"):
