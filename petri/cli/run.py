@@ -90,7 +90,7 @@ def command(
     if as_json:
         print_json(_as_json(net, result, quiet))
     else:
-        _print_result(net, result, bool(replay), printer)
+        _print_result(result._net, result, bool(replay), printer)
     return _EXIT[result.status]
 
 

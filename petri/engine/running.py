@@ -28,6 +28,7 @@ class Run:
     actions: list[Act]
     views: Shown
     marking: Marking = field(repr=False)
+    _net: Net = field(repr=False, compare=False)  # the one that was fired, which for a live run is its live form
     ticks: list[Tick] = field(default_factory=list, repr=False)
 
 
@@ -66,4 +67,4 @@ def observed_run(
 
 def result(net: Net, marking: Marking, ended: bool, steps: int, seed: int, actions: list[Act]) -> Run:
     status: Status = ending(net, marking) if ended else "limit"
-    return Run(status, steps, seed, beliefs(net, marking), actions, Views(net).shown(marking), marking)
+    return Run(status, steps, seed, beliefs(net, marking), actions, Views(net).shown(marking), marking, net)

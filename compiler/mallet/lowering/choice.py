@@ -108,7 +108,7 @@ class _Choice:
 
     def _leave(self, inner: Context) -> None:
         """C2, once the whole team has finished the branch."""
-        step = self.ctx.step("end choice", self.span, priority=Priority.HANDOVER)
+        step = self.ctx.step("end choice", self.span, priority=self.ctx.barrier)
         crew = self.ctx.together(step, self.inside)
         frame = make_list([self.label], FRAME)
         crew.also("input", self.end, {AGENT: AGENT, FRAME: frame})

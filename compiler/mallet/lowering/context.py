@@ -133,6 +133,11 @@ class Context:
     def alone(self) -> bool:
         return self.team == ALONE
 
+    @property
+    def barrier(self) -> Priority:
+        """A team's barrier is not hurried: the step before it could then no longer be reduced as private."""
+        return Priority.HANDOVER if self.alone else Priority.ORDINARY
+
     def within(self, scope: Scope) -> Context:
         return replace(self, scope=scope)
 

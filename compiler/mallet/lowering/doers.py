@@ -188,7 +188,7 @@ def _branches(ctx: Context, joint: JointDo, entry: Point, exit: Point, lower: Lo
         step.take(begun)
         step.where(negation(disjunction(*takes)))
         step.put(ended)
-    step = ctx.step("end JointDo", span, priority=Priority.HANDOVER)
+    step = ctx.step("end JointDo", span, priority=ctx.barrier)
     ctx.together(step, ended).put(exit)
     ctx.awaits_team(entry, span, "reach the JointDo")
     ctx.awaits_team(ended, span, "finish the JointDo")

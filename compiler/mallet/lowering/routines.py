@@ -87,7 +87,7 @@ class Routines:
         label = "enter" if ctx.alone else "enter together"
         gate = Gate(routine, entry, scope, label, routine.span, passed, lambda crew: crew.put(subnet.done, RETURN))
         observable = routine.preconditions or routine.terminations or routine.name in ctx.unit.recursive
-        gate.build(ctx, Priority.ORDINARY if observable else Priority.HANDOVER)
+        gate.build(ctx, Priority.ORDINARY if observable else ctx.barrier)
         ctx.awaits_team(entry, routine.span, f"enter the plan {routine.name}")
 
 
@@ -125,7 +125,7 @@ def _body(ctx: Context, subnet: Subnet) -> tuple[Point, Point | None]:
         "end" if ctx.alone else "end together",
         routine.span,
         f"effects {conds_text(routine.effects)}" if routine.effects else "",
-        priority=Priority.ORDINARY if observable else Priority.HANDOVER,
+        priority=Priority.ORDINARY if observable else ctx.barrier,
     )
     crew = ctx.together(step, end)
     if watch is not None:
