@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from petri.analysis.batches import simulate
     from petri.analysis.checking import check
     from petri.analysis.space import explore
     from petri.engine.simulation import Simulation
@@ -43,6 +44,7 @@ _HOMES = {
     "run": "runtime.live_run",
     "run_async": "runtime.live_run",
     "save": "saving",
+    "simulate": "analysis.batches",
     "to_networkx": "formats.graphs",
     "to_snakes": "formats.snakes_to",
 }
@@ -67,6 +69,7 @@ __all__ = [
     "run",
     "run_async",
     "save",
+    "simulate",
     "to_networkx",
     "to_snakes",
 ]

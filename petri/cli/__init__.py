@@ -12,7 +12,7 @@ import click
 
 from petri.errors import PetriError
 
-_COMMANDS = ("compile", "draw", "run", "explore", "check", "needs", "monitor")
+_COMMANDS = ("compile", "draw", "run", "simulate", "explore", "check", "needs", "monitor")
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeAlias, TypeVar, overload
+from typing import Any, NamedTuple, TypeAlias, TypeVar, overload
 
 from petri.errors import InputError, Problem, Span, suggestion
 from petri.logic.printing import show
@@ -24,7 +24,19 @@ Actions: TypeAlias = (
     "str | os.PathLike[str] | ModuleType | Iterable[Callable[..., Any]] | Mapping[str, Callable[..., Any]]"
 )
 
-_MARK = "_petri_action"
+_MARK, _SCRIPT = "_petri_action", "_petri_script"
+
+
+class Script(NamedTuple):
+    """An actions file, as all that another process needs to run it."""
+
+    name: str
+    text: str
+    folder: str
+
+
+class ActionFailed(Exception):
+    """An action raised in an executor. The message is the cause."""
 
 
 @dataclass(frozen=True)
@@ -51,29 +63,40 @@ def action(function: F | None = None, /, *, name: str | None = None, timeout: fl
 
 
 def load_module(path: str | os.PathLike[str]) -> ModuleType:
-    """Run an actions file, as Python would run a script: its folder comes first on the import path."""
     source = read_source(path)
-    module = ModuleType(f"petri_actions_{re.sub(r'[^0-9A-Za-z]', '_', Path(path).stem)}")
+    return run_script(Script(source.name, source.text, str(Path(path).resolve().parent)))
+
+
+def script_of(actions: object) -> Script | None:
+    return vars(actions).get(_SCRIPT) if isinstance(actions, ModuleType) else None
+
+
+def run_script(source: Script) -> ModuleType:
+    """Run an actions file, as Python would run a script: its folder comes first on the import path."""
+    module = ModuleType(f"petri_actions_{re.sub(r'[^0-9A-Za-z]', '_', Path(source.name).stem)}")
     module.__file__ = source.name
+    setattr(module, _SCRIPT, source)
     sys.modules[module.__name__] = module
-    if (folder := str(Path(path).resolve().parent)) not in sys.path:
-        sys.path.insert(0, folder)
+    if source.folder not in sys.path:
+        sys.path.insert(0, source.folder)
     try:
         exec(compile(source.text, source.name, "exec", dont_inherit=True), module.__dict__)
     except SyntaxError as error:
         span = Span(error.filename or source.name, error.lineno or 0, error.offset or 1)
-        raise InputError(error.msg, span)._locate(dict([source])) from None
+        raise InputError(error.msg, span)._locate({source.name: source.text}) from None
     except Exception as error:
         lines = [
             frame.lineno or 0 for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source.name
         ]
         raise InputError(cause(error), Span(source.name, lines[-1] if lines else 0, 1))._locate(
-            dict([source])
+            {source.name: source.text}
         ) from error
     return module
 
 
 def cause(error: BaseException) -> str:
+    if isinstance(error, ActionFailed):
+        return str(error)
     return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
 
 

@@ -15,6 +15,8 @@ from petri.errors import InputError
 from petri.net.model import Net
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from petri.runtime.actions import Actions
     from petri.runtime.percepts import Percepts
 
@@ -38,6 +40,7 @@ class Options(TypedDict, total=False):
     actions: Actions | None
     percepts: Percepts | None
     action_timeout: float | None
+    executor: Executor | None
     on_firing: Callable[[Firing], None] | None
     journal: str | os.PathLike[str] | None
 
@@ -93,6 +96,7 @@ async def live_run(net: Net, options: Options, observe: Observer | None, retell:
     from petri.net.live import live_form
     from petri.runtime.actions import implementations, load_module
     from petri.runtime.core import Core
+    from petri.runtime.executors import Dispatcher
     from petri.runtime.percepts import Percepts
     from petri.runtime.session import Session
 
@@ -101,20 +105,30 @@ async def live_run(net: Net, options: Options, observe: Observer | None, retell:
         raise InputError(f"{'a net that runs in ticks' if net.ticks else 'a plain net'} takes no actions or percepts")
     if timeout is not None and not timeout > 0:
         raise InputError("action_timeout must be more than 0 seconds")
+    if (executor := options.get("executor")) is not None and not _is_executor(executor):
+        hint = "for a Dask client, pass client.get_executor()"
+        raise InputError("executor must be a concurrent.futures.Executor", hint=hint)
     if isinstance(actions, str | os.PathLike):
         actions = load_module(actions)
     if percepts is None and isinstance(actions, ModuleType):
         percepts = next((value for value in vars(actions).values() if isinstance(value, Percepts)), None)
     functions = implementations(net, actions)
+    dispatcher = None if executor is None else Dispatcher(executor, actions)
     seed, limit, keep = options.get("seed", 0), step_limit(net, options.get("max_steps")), not options.get("quiet")
     if (path := options.get("journal")) is None:
         core = Core(live_form(net, functions, gated=True), seed)
-        return await Session(core, functions, percepts, timeout, observe).run(limit, keep)
+        return await Session(core, functions, percepts, timeout, observe, dispatcher).run(limit, keep)
     from petri.runtime.journal import journalled
 
     with journalled(path, net, functions, seed, keep, observe, retell) as core:
-        session = Session(core, functions, percepts, timeout)
+        session = Session(core, functions, percepts, timeout, dispatcher=dispatcher)
         return core.stop(core.ended or (await session.run(limit, keep=False)).status != "limit")
+
+
+def _is_executor(value: object) -> bool:
+    from concurrent.futures import Executor
+
+    return isinstance(value, Executor)
 
 
 def _hook(options: Options) -> Observer | None:

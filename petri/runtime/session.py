@@ -24,6 +24,7 @@ from petri.net.model import Net
 from petri.net.variables import MATCHING
 from petri.runtime.actions import Implementation, as_python, cause
 from petri.runtime.core import Core, Job, Percept, Signal
+from petri.runtime.executors import Dispatcher
 from petri.runtime.percepts import Context, Percepts
 
 _BURST = 200
@@ -34,7 +35,7 @@ _GRACE = 5
 
 
 class Session:
-    """One live run. All of it runs on the event loop, except plain actions, each of which has a thread."""
+    """One live run. All of it runs on the event loop, except plain actions, which go to threads or a `dispatcher`."""
 
     def __init__(
         self,
@@ -43,8 +44,9 @@ class Session:
         percepts: Percepts | None = None,
         timeout: float | None = None,
         observe: Callable[[RawMode], None] | None = None,
+        dispatcher: Dispatcher | None = None,
     ) -> None:
-        self.core = core
+        self.core, self._dispatcher = core, dispatcher
         self.actions: list[Act] = []
         self._functions, self._percepts, self._timeout, self._observe = functions, percepts, timeout, observe
         self._narrator = Narrator()
@@ -204,7 +206,10 @@ class Session:
         if inspect.iscoroutinefunction(function):
             await function(*arguments)
             return
-        value = await asyncio.wrap_future(_THREADS.submit(function, *arguments))
+        if self._dispatcher:
+            value = await self._dispatcher.call(function, *arguments)
+        else:
+            value = await asyncio.wrap_future(_THREADS.submit(function, *arguments))
         if inspect.isawaitable(value):
             await value
 
