@@ -1,4 +1,4 @@
-"""State spaces in pure Python, beside SNAKES and pm4py."""
+"""State spaces beside SNAKES and pm4py: in pure Python, but for `native_coloured_states`."""
 
 from __future__ import annotations
 
@@ -74,22 +74,34 @@ def coloured_states() -> Iterator[Row]:
     """Our times include unfolding. SNAKES slows down as the table grows, so its rate at 7 seats flatters it."""
     need("snakes")
     small, large = fork_by_fork(7), fork_by_fork(10)
-    ours, sample = best_time(lambda: petri.explore(small))
+    ours, sample = best_time(lambda: petri.explore(small, engine="packed"))
     theirs = _snakes_time(_fork_by_fork_in_snakes(7), sample)
     yield _row("one fork at a time, 7 seats, beside SNAKES", sample.states, ours, theirs)
-    ours, space = best_time(lambda: petri.explore(large))
+    ours, space = best_time(lambda: petri.explore(large, engine="packed"))
     agree(space.states, 3**10)
     rate, their_rate = space.states / ours, sample.states / theirs
     figures = f"{rate:,.0f} against {their_rate:,.0f} states a second"
     yield Row(f"10 seats, {space.states:,} states, beside SNAKES' rate at 7 seats", figures, rate / their_rate, 50)
     for seats in (10, 16):
         net = philosophers.ours(seats)
-        ours, space = best_time(lambda net=net: petri.explore(net))
+        ours, space = best_time(lambda net=net: petri.explore(net, engine="packed"))
         theirs = min(_snakes_time(form, space) for form in philosophers.snakes_forms(seats))
         yield _row(f"both forks at once, {seats} seats, beside SNAKES", space.states, ours, theirs)
 
 
-def _contest_model(name: str) -> Path:
+@benchmark
+def native_coloured_states() -> Iterator[Row]:
+    """The whole graph on both sides, which takes SNAKES minutes. Our time includes unfolding."""
+    need("snakes")
+    need("numba")
+    net = fork_by_fork(10)
+    ours, space = best_time(lambda: petri.explore(net, engine="native"))
+    theirs = _snakes_time(_fork_by_fork_in_snakes(10), space)
+    what = f"one fork at a time, 10 seats, {space.states:,} states, beside SNAKES"
+    yield Row(what, f"{ours * 1e3:,.1f} against {theirs * 1e3:,.0f} ms", theirs / ours, 200)
+
+
+def contest_model(name: str) -> Path:
     """From the folder of Model Checking Contest models that PETRI_CONTEST names, or one beside the checkout."""
     beside = Path(__file__).resolve().parents[2] / "shared" / "cases" / "contest"
     path = Path(os.environ.get("PETRI_CONTEST", beside)) / f"{name}.pnml"
@@ -106,10 +118,10 @@ def plain_states() -> Iterator[Row]:
     from pm4py.objects.petri_net.utils.reachability_graph import marking_flow_petri
 
     for name in ("FMS-PT-00002", "Dekker-PT-010", "GPPP-PT-C0001N0000000001"):
-        net = petri.load(_contest_model(name))
+        net = petri.load(contest_model(name))
         with warnings.catch_warnings(action="ignore"):
-            peer, start, _ = pm4py.read_pnml(str(_contest_model(name)))
-        ours, space = best_time(lambda net=net: petri.explore(net))
+            peer, start, _ = pm4py.read_pnml(str(contest_model(name)))
+        ours, space = best_time(lambda net=net: petri.explore(net, engine="packed"))
         theirs, (_, outgoing, _) = best_time(lambda peer=peer, start=start: marking_flow_petri(peer, start), 1)
         agree((space.states, space.edges), (len(outgoing), sum(map(len, outgoing.values()))))
         yield _row(f"{name} beside pm4py", space.states, ours, theirs)
@@ -117,7 +129,7 @@ def plain_states() -> Iterator[Row]:
 
 @benchmark
 def kanban_memory() -> Iterator[Row]:
-    model = _contest_model("Kanban-PT-00005")
+    model = contest_model("Kanban-PT-00005")
     done = whole_process(petri_command("explore", model, "--engine", "packed", "--json"), repeats=1)
     space = json.loads(done.output)
     agree((space["states"], space["edges"]), (2_546_432, 24_460_016))

@@ -12,7 +12,7 @@ Progress: TypeAlias = Callable[[int, int], object]
 """It is told the states and edges so far."""
 
 _BATCH = 512
-_FIRST_PUMP_SEARCH = 100
+FIRST_PUMP_SEARCH = 100
 
 
 class Count:
@@ -29,7 +29,7 @@ class Count:
         self._limit, self._progress = limit, progress
         self._goes_back = False  # whether some edge fails to lead to the next level, as one in each cycle must
         self._monotone = is_monotone(stepper.model.net)
-        self._pump_search = _FIRST_PUMP_SEARCH, self.most_tokens  # the states and tokens to pass before the next
+        self._pump_search = FIRST_PUMP_SEARCH, self.most_tokens  # the states and tokens to pass before the next
 
     def run(self) -> None:
         level, fits = [self.stepper.start], True

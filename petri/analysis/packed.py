@@ -72,11 +72,15 @@ class PackedModel:
         self.guards, self.fields = sum(self._guard), sum(self._field)
         noise = random.Random(0).getrandbits
         self._unit = [noise(_CHECKSUM_BITS) + (1 << shift) + (1 << self.total_shift) for shift in self.shifts]
-        self.start = sum(count * unit for count, unit in zip(self.unfolding.start, self._unit, strict=True))
+        self.start = self.pack(self.unfolding.start)
         priorities = sorted({rule.priority for rule in self.unfolding.rules}, reverse=True)
         self.levels = [self._families([r for r in self.unfolding.rules if r.priority == p]) for p in priorities]
         self.successors: Callable[[int], list[tuple[Move, int]]] = self._first_successors
         self._generated: Callable[[int], list[tuple[Move, int]]] | None = None
+
+    def pack(self, counts: Iterable[int]) -> int:
+        """The marking with a count for each slot."""
+        return sum(count * unit for count, unit in zip(counts, self._unit, strict=True))
 
     def widen(self, overflowed: int) -> NoReturn:
         """Make room in the fields whose guard bits are set."""

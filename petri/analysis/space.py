@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 from petri.analysis.backends import model_for
 from petri.analysis.coloured import ColouredModel
 from petri.analysis.counting import Count, Progress
 from petri.analysis.model import Outgrown
+from petri.analysis.native.choosing import either
 from petri.analysis.packed import PackedModel
 from petri.analysis.pumping import Pump
+from petri.analysis.reduction import ReducedModel, is_reducible
 from petri.analysis.stepping import ColouredStepper, PackedStepper
 from petri.engine.marking import Marking
 from petri.engine.telling import Status, beliefs, ending
@@ -20,6 +23,8 @@ from petri.net.model import Net
 
 if TYPE_CHECKING:
     import networkx
+
+    from petri.analysis.native.counting import NativeCount
 
 MAX_STATES = 10_000_000
 
@@ -52,7 +57,7 @@ class StateSpace:
     unbounded: Pump | None
     dead_transitions: list[str] | None
     dead_lines: list[Span] | None
-    _count: Count = field(repr=False, compare=False)
+    _count: Count | NativeCount = field(repr=False, compare=False)
 
     def to_networkx(self) -> networkx.MultiDiGraph:
         """Nodes count from 0, the start, and have a `marking` and, if runs end there, a `status`.
@@ -77,16 +82,25 @@ class StateSpace:
 
 
 def explore(
-    net: Net, *, max_states: int = MAX_STATES, engine: str = "auto", progress: Progress | None = None
+    net: Net,
+    *,
+    max_states: int = MAX_STATES,
+    engine: str = "auto",
+    reduce: bool = False,
+    progress: Progress | None = None,
 ) -> StateSpace:
     """Search a net's markings, breadth first.
 
     It stops early at `max_states`, at a proof that the net is unbounded, or at Ctrl-C. `progress` is called now and
-    then with the states and edges so far.
+    then with the states and edges so far. With `reduce`, a program's interleavings that make no difference are left
+    out: the counts shrink, and all else stays.
     """
     if max_states < 1:
         raise InputError("max_states must be at least 1")
-    count = _count(model_for(net, engine), max_states, progress or (lambda states, edges: None))
+    model = (
+        ReducedModel(net) if reduce and is_reducible(net) and engine in ("auto", "coloured") else model_for(net, engine)
+    )
+    count = _count_by(engine, model, max_states, progress or (lambda states, edges: None))
     stepper, unknown = count.stepper, False if count.complete else None
     dead = sorted(stepper.dead)
     fired = {move.mode[0].transition.name for move in stepper.fired}
@@ -106,6 +120,27 @@ def explore(
     )
 
 
+def _count_by(engine: str, model: PackedModel | ColouredModel, limit: int, progress: Progress) -> Count | NativeCount:
+    if not isinstance(model, PackedModel):
+        return _count(model, limit, progress)
+    return either(engine, progress, partial(_count, model, limit), partial(_count_natively, model, limit, progress))
+
+
+def _count_natively(model: PackedModel, limit: int, progress: Progress) -> Count | NativeCount:
+    while True:
+        count: Count | NativeCount = Count(PackedStepper(model), limit, progress)  # for Ctrl-C while compiling
+        try:
+            from petri.analysis.native.counting import NativeCount
+
+            count = NativeCount(model, limit, progress)
+            count.run()
+        except Outgrown:
+            continue
+        except KeyboardInterrupt:
+            pass
+        return count
+
+
 def _count(model: PackedModel | ColouredModel, limit: int, progress: Progress) -> Count:
     while True:
         stepper = PackedStepper(model) if isinstance(model, PackedModel) else ColouredStepper(model, limit)
@@ -116,7 +151,8 @@ def _count(model: PackedModel | ColouredModel, limit: int, progress: Progress) -
             continue
         except KeyboardInterrupt:
             return count
-        return count
+        if not (isinstance(model, ReducedModel) and count.complete and model.must_repeat()):
+            return count
 
 
 def _dead_lines(net: Net, fired: set[str]) -> list[Span]:

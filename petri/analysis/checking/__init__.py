@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import overload
 
 from petri.analysis.backends import model_for
@@ -14,9 +15,13 @@ from petri.analysis.checking.graph import Graph, Progress, Runs, look_at_all
 from petri.analysis.checking.invariants import atoms_of, forbidden, search_invariants
 from petri.analysis.checking.knowledge import KnowingRuns
 from petri.analysis.checking.linear import Lasso, accepted_run
+from petri.analysis.checking.stuttering import watched
 from petri.analysis.checking.syntax import Property, Reader
 from petri.analysis.checking.vocabulary import Vocabulary
 from petri.analysis.model import Model, Outgrown
+from petri.analysis.native.choosing import either
+from petri.analysis.packed import PackedModel
+from petri.analysis.reduction import ReducedModel, is_reducible
 from petri.analysis.space import MAX_STATES
 from petri.engine.machine import Mode
 from petri.errors import InputError, Problem, Span
@@ -25,6 +30,8 @@ from petri.logic.terms import Term
 from petri.net.model import Net
 
 NO_DEADLOCK = "always not deadlock"
+_SHORTENING = 200_000
+"""So many states are searched in full for a counterexample shorter than that of a reduced search."""
 
 
 @dataclass(frozen=True)
@@ -78,15 +85,44 @@ class Checker:
         self.verdicts = [Verdict(p.text, None, None, p.warnings) for p in self._properties]
 
     def decide(self, engine: str = "auto", progress: Progress = lambda states, edges: None) -> None:
+        self._engine = engine
+        wanted = set(range(len(self._properties)))
+        if engine == "auto" and is_reducible(self._net):
+            wanted -= self._decide_reduced(progress)
         model = model_for(self._net, engine)
-        while True:
+        while wanted:
             try:
-                return self._decide(model, progress)
+                return self._decide(model, wanted, progress)
             except Outgrown:
                 continue
 
-    def _decide(self, model: Model, progress: Progress) -> None:
-        undecided = {i: p for i, p in enumerate(self._properties) if self.verdicts[i].holds is None}
+    def _decide_reduced(self, progress: Progress) -> set[int]:
+        """Decide those that partial-order reduction keeps, and return their numbers."""
+        watching = {i: found for i, p in enumerate(self._properties) if (found := watched(p, self._atoms)) is not None}
+        if not watching:
+            return set()
+        model, wanted = ReducedModel(self._net, set().union(*watching.values())), set(watching)
+        while True:
+            trial = self._trial(model, wanted, self._limit, progress)
+            if not any(trial[i].holds for i in wanted) or not model.must_repeat():
+                break
+        for i in wanted:
+            self.verdicts[i] = trial[i]
+        if violated := {i for i in wanted if trial[i].holds is False}:
+            shortest = self._trial(model_for(self._net), violated, min(self._limit, _SHORTENING), progress)
+            for i in violated:
+                self.verdicts[i] = shortest[i] if shortest[i].counterexample else trial[i]
+        return wanted
+
+    def _trial(self, model: Model, wanted: set[int], limit: int, progress: Progress) -> list[Verdict]:
+        """Verdicts that do not count yet."""
+        trial = copy(self)
+        trial.verdicts, trial._limit = [Verdict(p.text, None, None, p.warnings) for p in self._properties], limit
+        trial._decide(model, wanted, progress)
+        return trial.verdicts
+
+    def _decide(self, model: Model, wanted: set[int], progress: Progress) -> None:
+        undecided = {i: self._properties[i] for i in sorted(wanted) if self.verdicts[i].holds is None}
         invariants = {i: bad for i, p in undecided.items() if (bad := forbidden(p, self._atoms))}
         if len(invariants) == len(undecided) and not any(p.transient or p.pending for p in self._net.places):
             return self._decide_invariants(model, invariants, progress)
@@ -96,9 +132,22 @@ class Checker:
         return None
 
     def _decide_invariants(self, model: Model, bad: dict[int, Term], progress: Progress) -> None:
-        if search_invariants(
-            model, bad, self._atoms, self._limit, progress, lambda i, run: self._settle(i, False, run)
-        ):
+        def found(i: int, run: Lasso) -> None:
+            self._settle(i, False, run)
+
+        def pure(progress: Progress) -> bool:
+            return search_invariants(model, bad, self._atoms, self._limit, progress, found)
+
+        def native(model: PackedModel) -> bool:
+            from petri.analysis.native.invariants import search_natively
+
+            return search_natively(model, bad, self._atoms, self._limit, progress, found)
+
+        if isinstance(model, PackedModel):
+            decided = either(self._engine, progress, pure, partial(native, model))
+        else:
+            decided = pure(progress)
+        if decided:
             for i in bad:
                 if self.verdicts[i].holds is None:
                     self._settle(i, True, None)

@@ -12,7 +12,7 @@ from petri.engine.machine import Compiled, RawMode
 from petri.logic.printing import show
 from petri.logic.terms import CONS, Struct, Term, split_list
 
-Progress: TypeAlias = Callable[[int, int], None]
+Progress: TypeAlias = Callable[[int, int], object]
 
 
 @dataclass(frozen=True, slots=True)

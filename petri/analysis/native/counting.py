@@ -1,0 +1,111 @@
+"""Counting a state space in the kernel, level by level."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from petri.analysis.counting import FIRST_PUMP_SEARCH, Progress
+from petri.analysis.native import frame as at
+from petri.analysis.native.store import Store
+from petri.analysis.native.weights import never_gains_weight
+from petri.analysis.packed import PackedModel
+from petri.analysis.pumping import Pump, find_pump, is_monotone
+from petri.analysis.stepping import PackedStepper
+
+
+class _Seen(Collection[int]):
+    """The first `size` states of a store, as the model writes them."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self.size = store, 1
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __iter__(self) -> Iterator[int]:
+        return map(self._store.state, range(self.size))
+
+    def __contains__(self, state: object) -> bool:
+        return isinstance(state, int) and 0 <= self._store.number(state) < self.size
+
+
+class _Stepper(PackedStepper):
+    """`dead` has only enough states to tell whether one of them is not a final marking."""
+
+    most_in_slot = 0
+
+    def most_in_place(self, states: Collection[int]) -> int:
+        return self.most_in_slot
+
+
+class NativeCount:
+    """It has the attributes of a `Count`, with the same values."""
+
+    def __init__(self, model: PackedModel, limit: int, progress: Progress) -> None:
+        self._store = Store(model)
+        self.stepper, self.seen = _Stepper(model), _Seen(self._store)
+        self.edges = self.most_tokens = 0
+        self.complete = self.cyclic = False
+        self.pump: Pump | None = None
+        self._limit, self._progress = limit, progress
+        self._may_pump = is_monotone(model.net) and not never_gains_weight(model.unfolding)
+        self._keep(0)
+        self._pump_search = FIRST_PUMP_SEARCH, self.most_tokens
+
+    def run(self) -> None:
+        store, first, fits = self._store, 0, True
+        while first < len(store) and fits and not self.pump:
+            first, fits = len(store), self._advance(first)
+            self._look_for_pump()
+        if not fits:
+            self.edges += self._edges_within(first, len(store))
+        cyclic = store.frame[at.CYCLIC] or ((store.frame[at.GOES_BACK] or not fits) and store.has_cycle())
+        self.cyclic = bool(self.pump or cyclic)
+        self.complete = fits and not self.pump
+        fired = store.arrays[at.FIRED].cast("B")
+        self.stepper.fired.update(rule.move for number, rule in enumerate(store.layout.rules) if fired[number])
+
+    def _advance(self, first: int) -> bool:
+        """Add the next level, or as much of it as the limit allows, and say whether that is all."""
+        store, end, position = self._store, len(self._store), first
+        room = self._limit - end
+        store.frame[at.LEVEL_END], store.frame[at.EDGES] = end, 0
+        while position < end:
+            position = self._expand(position, end, 2**32)
+            if len(store) > 2 * self._limit:
+                store.keep_least(end, room + 1)
+        fits = len(store) <= self._limit
+        if not fits:
+            store.keep_least(end, room)
+        edges = store.frame[at.EDGES] if fits else self._edges_within(first, end)
+        self._keep(end)
+        self.edges += edges
+        return fits
+
+    def _expand(self, first: int, end: int, room: int) -> int:
+        store, dead = self._store, self.stepper.dead
+        store.frame[at.DEAD] = 0
+        stop = store.expand(first, end, room)
+        if store.frame[at.DEAD] and len(dead) < (enough := len(store.model.net.finals) + 1):
+            numbers = [number for number, label in enumerate(store.labels(stop - first), first) if not label]
+            dead.update(map(store.state, numbers[:enough]))
+        self._progress(min(len(store), self._limit), self.edges + store.frame[at.EDGES])
+        return stop
+
+    def _edges_within(self, first: int, end: int) -> int:
+        self._store.frame[at.EDGES] = 0
+        while first < end:
+            first = self._expand(first, end, room=0)
+        return self._store.frame[at.EDGES]
+
+    def _keep(self, first: int) -> None:
+        store = self._store
+        store.measure(first, len(store))
+        self.most_tokens, self.stepper.most_in_slot = store.frame[at.MOST_IN_ALL], store.frame[at.MOST_IN_SLOT]
+        self.seen.size = len(store)
+
+    def _look_for_pump(self) -> None:
+        states, tokens = self._pump_search
+        if self._may_pump and len(self.seen) > states and self.most_tokens > tokens:
+            self._pump_search = 4 * len(self.seen), self.most_tokens
+            self.pump = find_pump(self.stepper.spare, effort=5_000 + len(self.seen) // 4)

@@ -1,0 +1,142 @@
+"""The native engine against the packed one."""
+
+import pytest
+
+import petri
+from petri.analysis.checking import Checker
+from petri.analysis.native import choosing
+from petri.errors import InputError, Span
+from tests.analysis.unfoldable import unfoldable_net
+
+pytest.importorskip("numba")
+
+
+def graph(space):
+    found = space.to_networkx()
+    return list(found.nodes(data=True)), list(found.edges(data=True))
+
+
+def same_space(net, limit=10**6, drawn=True):
+    native, packed = (petri.explore(net, max_states=limit, engine=engine) for engine in ("native", "packed"))
+    assert native == packed
+    assert not drawn or graph(native) == graph(packed)
+    return native
+
+
+def verdicts(net, texts, engine, limit=10**6):
+    checker = Checker(net, [(text, Span("<property>")) for text in texts], True, limit)
+    checker.decide(engine)
+    return checker.verdicts
+
+
+def switches(count, back=True):
+    net = petri.NetBuilder("switches")
+    for i in range(count):
+        net.place(f"off{i}", 1).place(f"on{i}").transition(f"up{i}", f"off{i}", f"on{i}")
+        if back:
+            net.transition(f"down{i}", f"on{i}", f"off{i}")
+    return net.build()
+
+
+def is_native(space):
+    return type(space._count).__name__ == "NativeCount"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_nets_have_the_same_space(seed):
+    for limit in (1 + seed % 9, 120):
+        assert is_native(same_space(unfoldable_net(seed), limit))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_nets_have_the_same_verdicts_and_counterexamples(seed):
+    net = unfoldable_net(seed)
+    p, q, t = net.places[0].name, net.places[-1].name, net.transitions[seed % len(net.transitions)].name
+    relation = ("<", "<=", "=", "!=", ">=", ">")[seed % 6]
+    texts = [
+        "always not deadlock",
+        f"always tokens('{p}', '{q}') {relation} {seed % 5}",
+        f"always tokens('{p}') {relation} tokens('{q}')",
+        f"always (fireable('{t}') -> tokens('{q}') < 3)",
+    ]
+    for limit in (1 + seed % 9, 200):
+        assert verdicts(net, texts, "native", limit) == verdicts(net, texts, "packed", limit)
+
+
+def test_the_table_grows():
+    space = petri.explore(switches(17), engine="native")
+    assert (space.states, space.edges, space.diverges, space.deadlock) == (2**17, 17 * 2**17, True, False)
+
+
+@pytest.mark.parametrize("limit", [50, 3000])
+def test_a_limit_keeps_the_same_markings_of_several_words(limit):
+    assert same_space(switches(70, back=False), limit, drawn=limit < 100).states == limit
+
+
+def test_fields_widen_past_a_word():
+    net = petri.NetBuilder("spread").place("source", 300)
+    for i in range(9):
+        net.place(f"p{i}")
+    space = same_space(net.transition("t", "source", {f"p{i}": 100 * i + 1 for i in range(9)}).build())
+    assert (space.states, space.max_tokens_in_place, is_native(space)) == (301, 300 * 801, True)
+
+
+def test_counts_too_large_for_words_are_left_to_python():
+    net = petri.NetBuilder("vast").place("a", 40).place("b").transition("t", "a", {"b": 2**44}).build()
+    assert same_space(net).max_tokens_in_place == 40 * 2**44
+    (verdict,) = verdicts(net, [f"always tokens(b) < {2**49}"], "native")
+    assert len(verdict.counterexample.prefix) == 32
+
+
+@pytest.mark.parametrize("loop", [False, True])
+def test_an_edge_back_need_not_close_a_cycle(loop):
+    net = petri.NetBuilder("detour").place("a", 3).place("b").place("c")
+    net.transition("ab", "a", "b").transition("bc", "b", "c").transition("ac", "a", "c")
+    if loop:
+        net.transition("cb", {"c": 3}, {"b": 3})
+    assert same_space(net.build()).diverges is loop
+
+
+def test_an_unbounded_net_has_the_same_witness():
+    net = petri.NetBuilder("press").place("idle", 1).place("busy").place("pile")
+    net.transition("load", "idle", "busy").transition("print", "busy", ["idle", "pile"])
+    assert same_space(net.build()).unbounded.places == ["pile"]
+
+
+def test_ctrl_c_keeps_the_finished_levels():
+    def interrupt(states, edges):
+        if states > 100:
+            raise KeyboardInterrupt
+
+    space = petri.explore(switches(10), engine="native", progress=interrupt)
+    assert (space.complete, space.states, len(space.to_networkx())) == (False, 1 + 10 + 45, 56)
+
+
+def test_auto_changes_over_in_a_long_search(monkeypatch):
+    monkeypatch.setattr(choosing, "WORTH_LOADING", 100)
+    monkeypatch.setattr(choosing, "WORTH_COMPILING", 200)
+    assert [is_native(petri.explore(switches(count))) for count in (5, 9)] == [False, True]
+    verdict = petri.check(switches(14, back=False))
+    assert (verdict.holds, len(verdict.counterexample.prefix)) == (False, 14)
+
+
+def test_without_numba_there_is_one_hint(monkeypatch, caplog):
+    monkeypatch.setattr(choosing, "find_spec", lambda name: None)
+    monkeypatch.setattr(choosing, "WORTH_LOADING", 100)
+    monkeypatch.setattr(choosing, "WORTH_COMPILING", 200)
+    choosing._hint.cache_clear()
+    assert petri.explore(switches(7)).states == 128 and not caplog.messages
+    assert petri.explore(switches(10)).states == 1024
+    assert ["petri-agents[fast]" in message for message in caplog.messages] == [True]
+    with pytest.raises(InputError, match="needs numba"):
+        petri.explore(switches(1), engine="native")
+
+
+def test_a_damaged_or_unwritable_cache_is_made_again(tmp_path):
+    from petri.analysis.native.library import cached
+
+    path = tmp_path / "cache" / "kernel.bin"
+    assert [cached(path, lambda: b"first"), cached(path, lambda: b"second")] == [b"first", b"first"]
+    path.write_bytes(path.read_bytes()[:-1])
+    assert cached(path, lambda: b"third") == b"third"
+    assert cached(path / "under a file", lambda: b"fourth") == b"fourth"
