@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 from petri.logic.terms import CONS, Struct, Term
 from petri.net.model import FOREVER, Place, Token
 
-Sleepers: TypeAlias = dict[Any, dict[Any, None]]
-"""For each key of an index, the scheduler's tasks that found nothing of use under it."""
+Sleepers: TypeAlias = dict[Any, Any]
+"""For each key of an index, the tasks that found nothing of use under it."""
 
 WHOLE_PLACE: Callable[[Token], Any] = itemgetter(slice(0, 0))
 

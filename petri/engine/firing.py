@@ -19,7 +19,7 @@ class _Firing:
 
     def __init__(self, joins: Joins, trees: dict[Any, PathTree]) -> None:
         self._module, self._bags, self._trees = joins.module, joins.bags, trees
-        self.computing: list[str] = []
+        self.values: dict[str, str] = {}  # the name of each expression, in the order of computing
         self.changes: dict[str, list[str]] = {kind: [] for kind in _ORDER}
 
     def arcs(self, joins: Joins, arcs: Iterable[Arc], members: str = "") -> None:
@@ -66,9 +66,9 @@ class _Firing:
         return self._module.constant(self._trees[key])
 
     def _value(self, expression: str) -> str:
-        name = self._module.fresh()
-        self.computing.append(f"{name} = {expression}")
-        return name
+        if expression not in self.values:
+            self.values[expression] = self._module.fresh()
+        return self.values[expression]
 
 
 def _those(held: list[Held], fits: Callable[[Token], bool]) -> list[Held]:
@@ -103,9 +103,8 @@ def generate_fire(
         left = joins.value(transition.arcs[0].pattern[-1])
         firing.changes["time"].append(joins.call(elapse, joins.module.constant(clocks), left))
     changes: Mapping[str, list[str]] = firing.changes
-    return joins.module.function(
-        ["mode"], [unpack, *firing.computing, *(line for kind in _ORDER for line in changes[kind])]
-    )
+    computing = [f"{name} = {expression}" for expression, name in firing.values.items()]
+    return joins.module.function(["mode"], [unpack, *computing, *(line for kind in _ORDER for line in changes[kind])])
 
 
 def generate_values(joins: Joins, terms: Sequence[Term], outer: Sequence[Var]) -> Callable[..., tuple[Term, ...]]:

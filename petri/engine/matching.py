@@ -59,15 +59,16 @@ class Joins(GuardSearch):
         self.bags = bags
         self.watching = watching
 
-    def join(self, arc: Arc) -> str:
-        """Loop over the tokens that fit an arc, and return the token's name."""
+    def join(self, arc: Arc, taken: Iterable[tuple[Arc, str]] = ()) -> str:
+        """Loop over the tokens that fit an arc, and return the token's name. An equal one in `taken` is reused."""
         bag, constant = self.bags[arc.place], self.module.constant
         bound = tuple(i for i, field in enumerate(arc.pattern) if self.knows(field))
         values = [self.value(arc.pattern[i]) for i in bound]
         negative = arc.kind == "inhibitor"
         token = self.module.fresh()
         if len(bound) == len(arc.pattern):
-            self.loops.let(token, row(values))
+            same = next((name for other, name in taken if other.pattern == arc.pattern), None)
+            self.loops.let(token, same or row(values))
             self._watch(bag.on_remove if negative else bag.on_add, token)
             self.loops.test(f"{token} in {constant(bag.counts)}")
             return token
@@ -102,7 +103,7 @@ class Joins(GuardSearch):
         while plain:
             self._ready_goals(goals, from_arcs, needed)
             arc = plain.pop(max(plain, key=lambda i: self._selectivity(plain[i])))
-            taken.append((arc, self.join(arc)))
+            taken.append((arc, self.join(arc, taken)))
         self._weights(taken)
         while goals:
             # A barrier that is not complete should stop the search before a query multiplies it.

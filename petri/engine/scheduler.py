@@ -9,6 +9,8 @@ stays enabled is drawn sooner or later.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from itertools import chain
+from math import floor
 from random import Random
 from typing import Any
 
@@ -20,30 +22,54 @@ from petri.net.model import Net, Place, Token
 
 
 class Task:
-    """It is awake at `position` in `queue`, or else asleep on `seen`."""
+    """It is awake at `position` in `queue`, or else asleep on `seen`. `next` is its token's task at another priority.
 
-    __slots__ = ("position", "queue", "seen", "steps", "token")
+    In a large net the dear thing is to fetch a task that has long lain idle, so it is made of few objects: `seen` is
+    flat, `(sleepers, key, sleepers, key...)`, and a key's sleepers are a dict of tasks only if there are several.
+    """
+
+    __slots__ = ("next", "position", "queue", "seen", "steps", "token")
     token: Token
     steps: list[Compiled]
     queue: list[Task]
     position: int
-    seen: list[tuple[Sleepers, Any]] | None
+    seen: tuple[Any, ...] | None
+    next: Task | None
 
 
 def _wake(sleepers: Sleepers, key: Any) -> None:
-    for task in list(sleepers[key]):
-        _unsubscribe(task)
+    waiting = sleepers.pop(key)
+    for task in (waiting,) if type(waiting) is Task else waiting:
+        if (seen := task.seen) and len(seen) > 2:
+            _unsubscribe(task, seen)
+        task.seen = None
         task.position = len(task.queue)
         task.queue.append(task)
 
 
-def _unsubscribe(task: Task) -> None:
-    for sleepers, key in task.seen or ():
-        if (waiting := sleepers.get(key)) is not None:
+def _subscribe(task: Task, seen: list[tuple[Sleepers, Any]]) -> None:
+    task.seen = seen[0] if len(seen) == 1 else tuple(chain.from_iterable(seen))
+    for sleepers, key in seen:
+        waiting = sleepers.setdefault(key, task)
+        if waiting is task:
+            continue
+        if type(waiting) is Task:
+            sleepers[key] = {waiting: None, task: None}
+        else:
+            waiting[task] = None
+
+
+def _unsubscribe(task: Task, seen: tuple[Any, ...]) -> None:
+    parts = iter(seen)
+    for sleepers in parts:
+        key = next(parts)
+        waiting = sleepers.get(key)
+        if waiting is task:
+            del sleepers[key]
+        elif type(waiting) is dict:
             waiting.pop(task, None)
             if not waiting:
                 del sleepers[key]
-    task.seen = None
 
 
 class WatchedBag(Bag):
@@ -54,61 +80,70 @@ class WatchedBag(Bag):
     def __init__(self, place: Place) -> None:
         super().__init__(place)
         self.anchors: list[tuple[list[Task], list[Compiled]]] = []
-        self.tasks: dict[Token, list[Task]] = {}
+        self.tasks: dict[Token, Task | None] = {}
 
     def add(self, token: Token, count: int) -> None:
         counts = self.counts
-        held = counts.get(token, 0)
-        counts[token] = held + count
+        size = len(counts)
+        counts.setdefault(token, count)  # a new token is hashed only once
+        if held := len(counts) == size:
+            counts[token] += count
         if self.on_add and token in self.on_add:
             _wake(self.on_add, token)
-        for index in self.indexes:
-            key = index.key(token)
-            if key in index.buckets:
-                index.buckets[key][token] = None
-            else:
-                index.buckets[key] = {token: None}
-            if key in index.on_add:
-                _wake(index.on_add, key)
+        if self.indexes:
+            for index in self.indexes:
+                key = index.key(token)
+                if key in index.buckets:
+                    index.buckets[key][token] = None
+                else:
+                    index.buckets[key] = {token: None}
+                if key in index.on_add:
+                    _wake(index.on_add, key)
         if held:
             return
-        for position, tree in self.trees:
-            tree.add(token[position], (self, token))
+        if self.trees:
+            for position, tree in self.trees:
+                tree.add(token[position], (self, token))
         if self.anchors:
-            tasks = self.tasks[token] = []
+            previous = None
             for queue, steps in self.anchors:
                 task = Task()
                 task.token, task.steps, task.queue = token, steps, queue
-                task.position, task.seen = len(queue), None
+                task.position, task.seen, task.next = len(queue), None, previous
                 queue.append(task)
-                tasks.append(task)
+                previous = task
+            self.tasks[token] = previous
 
     def remove(self, token: Token, count: int) -> None:
         left = self.counts.pop(token) - count
         if self.on_remove and token in self.on_remove:
             _wake(self.on_remove, token)
-        for index in self.indexes:
-            key = index.key(token)
-            if not left:
-                bucket = index.buckets[key]
-                if len(bucket) == 1:
-                    del index.buckets[key]
-                else:
-                    del bucket[token]
-            if key in index.on_remove:
-                _wake(index.on_remove, key)
+        if self.indexes:
+            for index in self.indexes:
+                key = index.key(token)
+                if not left:
+                    bucket = index.buckets[key]
+                    if len(bucket) == 1:
+                        del index.buckets[key]
+                    else:
+                        del bucket[token]
+                if key in index.on_remove:
+                    _wake(index.on_remove, key)
         if left:
             self.counts[token] = left
             return
-        for position, tree in self.trees:
-            tree.remove(token[position], (self, token))
+        if self.trees:
+            for position, tree in self.trees:
+                tree.remove(token[position], (self, token))
         if self.anchors:
-            for task in self.tasks.pop(token):
+            task = self.tasks.pop(token)
+            while task is not None:
                 if task.seen is not None:
-                    _unsubscribe(task)
+                    _unsubscribe(task, task.seen)
                 elif (last := task.queue.pop()) is not task:
                     task.queue[task.position] = last
                     last.position = task.position
+                task = task.next
 
 
 class Scheduler:
@@ -133,10 +168,10 @@ class Scheduler:
     def choose(self, timeouts: bool = True) -> RawMode | None:
         """An enabled mode, or None in a dead marking."""
         random = self._random
-        offers: list[Offer] = []
         for queue in self._queues:
             while queue:
-                task = queue[int(random() * len(queue))]
+                task = queue[floor(random() * len(queue))]
+                offers: list[Offer] = []
                 seen: list[tuple[Sleepers, Any]] = []
                 try:
                     for step in task.steps:
@@ -146,12 +181,11 @@ class Scheduler:
                 if offers:
                     if self._prefers:
                         offers = _preferred(offers)
-                    offer = offers[int(random() * len(offers))] if len(offers) > 1 else offers[0]
+                    offer = offers[floor(random() * len(offers))] if len(offers) > 1 else offers[0]
                     return offer[0].pick(offer, random) if offer[0].clauses else offer
                 if (last := queue.pop()) is not task:
                     queue[task.position] = last
                     last.position = task.position
-                task.seen = seen
                 _subscribe(task, seen)
         return self._timeout() if timeouts else None
 
@@ -159,7 +193,7 @@ class Scheduler:
         offers = self.machine.due()
         if not offers:
             return None
-        offer = offers[int(self._random() * len(offers))]
+        offer = offers[floor(self._random() * len(offers))]
         return offer[0].pick(offer, self._random) if offer[0].clauses else offer
 
     def run(self, limit: int, observe: Callable[[RawMode], None] | None = None) -> int:
@@ -182,11 +216,3 @@ def _preferred(offers: list[Offer]) -> list[Offer]:
     values = [offer[0].preference(offer)[0] for offer in offers]
     least = min(values, key=order)
     return [offer for offer, value in zip(offers, values, strict=True) if value == least]
-
-
-def _subscribe(task: Task, seen: list[tuple[Sleepers, Any]]) -> None:
-    for sleepers, key in seen:
-        if key in sleepers:
-            sleepers[key][task] = None
-        else:
-            sleepers[key] = {task: None}

@@ -37,6 +37,12 @@ from petri.logic.terms import (
 _TERM_ORDER = {"@<": operator.lt, "@>": operator.gt, "@=<": operator.le, "@>=": operator.ge}
 _DEEPEST_TERM = 60
 
+# On whole numbers below `_PLAIN`, a few levels of these can neither fail nor grow too large.
+_PLAIN_OPERATIONS = {"+": "+", "-": "-", "*": "*", "mod": "%"}
+_PLAIN_COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
+_PLAIN = 10**9
+_DEEPEST_PLAIN = 4
+
 
 class Search:
     """Code that finds the solutions of goals, built up goal by goal. Subclasses add kinds of goal in `other`."""
@@ -75,7 +81,8 @@ class Search:
             raise InputError(f"a term with variables is nested more than {_DEEPEST_TERM} deep", self.at)
         args = [self.value(arg, depth + 1) for arg in term.args]
         if type(term) is Call:
-            return self._apply(term.name, args)
+            checked = self._apply(term.name, args)
+            return self._quick(term, checked)
         return f"{self.module.constant(struct)}({self.module.constant(term.name)}, {row(args)})"
 
     def call(self, function: Callable[..., Any], *args: str) -> str:
@@ -96,8 +103,30 @@ class Search:
         """An expression for the operand of an arithmetic function, which checks that it is a number."""
         if type(term) is Struct and (term.name, len(term.args)) in OPERATIONS and depth < _DEEPEST_TERM:
             args = [self._number(arg, depth + 1) for arg in term.args]
-            return self.call(OPERATIONS[term.name, len(args)], *args, self.module.constant(self.at))
+            checked = self.call(OPERATIONS[term.name, len(args)], *args, self.module.constant(self.at))
+            return checked if depth else self._quick(term, checked)
         return self.value(term, depth)
+
+    def _quick(self, term: Struct | Call, checked: str, operators: Mapping[str, str] = _PLAIN_OPERATIONS) -> str:
+        """The expression `checked`, bypassed by Python's own operators while the variables are small integers."""
+        plain = self._plain(term, operators)
+        if plain is None:
+            return checked
+        names = [self.names[variable] for variable in variables(term)]
+        small = " and ".join(f"type({name}) is int and {-_PLAIN} < {name} < {_PLAIN}" for name in names)
+        return f"({plain} if {small} else {checked})" if names else plain
+
+    def _plain(self, term: Term, operators: Mapping[str, str], depth: int = 0) -> str | None:
+        if type(term) is Var or (type(term) is int and abs(term) < _PLAIN):
+            return self.value(term)
+        if not isinstance(term, Struct | Call) or term.name not in operators or term.name in self.functions:
+            return None
+        if len(term.args) != 2 or depth == _DEEPEST_PLAIN:
+            return None
+        if term.name == "mod" and (type(term.args[1]) is not int or term.args[1] == 0):
+            return None
+        left, right = (self._plain(arg, _PLAIN_OPERATIONS, depth + 1) for arg in term.args)
+        return f"({left} {operators[term.name]} {right})" if left and right else None
 
     def match(self, pattern: Term, value: str) -> None:
         """Test that a value fits a pattern, and bind the pattern's new variables."""
@@ -163,7 +192,8 @@ class Search:
             case Struct("+" | "-" | "*" | "/" | "mod" as name, (left, right, result)):
                 self.match(result, self._named(self._number(struct(name, (left, right)))))
             case Struct(name, (left, right)) if name in COMPARISONS:
-                self.loops.test(self.call(COMPARISONS[name], self._number(left), self._number(right), at))
+                checked = self.call(COMPARISONS[name], self._number(left), self._number(right), at)
+                self.loops.test(self._quick(goal, checked, _PLAIN_COMPARISONS))
             case Struct(name, (left, right)) if name in _TERM_ORDER:
                 self.loops.test(self.call(_TERM_ORDER[name], self.call(compare, *map(self.value, (left, right))), "0"))
             case _:

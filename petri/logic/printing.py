@@ -34,6 +34,8 @@ _Piece = str | tuple[Term, int]  # finished text, or a term with the highest pri
 
 def show(term: Term, *, quoted: bool = False) -> str:
     """The text of a term. With `quoted`, names are quoted where `parse_term` needs that."""
+    if type(term) is str:
+        return _name(term, quoted)
     written: list[str] = []
     stack: list[_Piece] = [(term, _LOOSEST)]
     after_minus = False
