@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any
 
@@ -73,12 +75,25 @@ def _by_suffix(names: Sequence[str]) -> Language:
     return known[suffixes[0]]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Nearly all that a compiler builds lives until it ends, so looking for cycles meanwhile is wasted work."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
 def _compile(sources: list[Source], language: Language, options: Mapping[str, Any]) -> Net:
     given = {name: value for name, value in options.items() if value is not None}
     for name in given:
         if name not in (option.name for option in language.options):
             raise InputError(f"{language.name} has no option '{name}'")
     try:
-        return language.compile(sources, **given)
+        with _collector_paused():
+            return language.compile(sources, **given)
     except InputError as error:
         raise error._locate(dict(sources)) from None
