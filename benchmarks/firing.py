@@ -38,6 +38,39 @@ with open(sys.argv[1]) as source:
     environment.run_agent(environment.build_agent(source, agentspeak.stdlib.actions))
 """
 
+PHILOSOPHERS = """<pnml xmlns="http://www.pnml.org/version-2009/grammar/pnml">
+<net id="philosophers" type="http://www.pnml.org/version-2009/grammar/symmetricnet">
+  <declaration><structure><declarations>
+    <namedsort id="Seat" name="Seat"><cyclicenumeration>{seats}</cyclicenumeration></namedsort>
+    <variabledecl id="p" name="p">{sort}</variabledecl>
+  </declarations></structure></declaration>
+  <page id="table">
+    <place id="think"><type><structure>{sort}</structure></type>{everyone}</place>
+    <place id="fork"><type><structure>{sort}</structure></type>{everyone}</place>
+    <place id="eat"><type><structure>{sort}</structure></type></place>
+    <transition id="take"/><transition id="put"/>
+    <arc id="a1" source="think" target="take"><hlinscription><structure>{own}</structure></hlinscription></arc>
+    <arc id="a2" source="fork" target="take"><hlinscription><structure>{both}</structure></hlinscription></arc>
+    <arc id="a3" source="take" target="eat"><hlinscription><structure>{own}</structure></hlinscription></arc>
+    <arc id="a4" source="eat" target="put"><hlinscription><structure>{own}</structure></hlinscription></arc>
+    <arc id="a5" source="put" target="think"><hlinscription><structure>{own}</structure></hlinscription></arc>
+    <arc id="a6" source="put" target="fork"><hlinscription><structure>{both}</structure></hlinscription></arc>
+  </page>
+</net></pnml>"""
+
+
+def stored_philosophers(seats: int) -> petri.Net:
+    """Philosophers who take both forks at once, read from a symmetric net."""
+    sort, own = '<usersort declaration="Seat"/>', '<variable refvariable="p"/>'
+    text = PHILOSOPHERS.format(
+        seats="".join(f'<feconstant id="s{i}" name="s{i}"/>' for i in range(seats)),
+        sort=sort,
+        everyone=f"<hlinitialMarking><structure><all>{sort}</all></structure></hlinitialMarking>",
+        own=own,
+        both=f"<add><subterm>{own}</subterm><subterm><successor><subterm>{own}</subterm></successor></subterm></add>",
+    )
+    return petri.loads(text, "pnml")
+
 
 def firing_cost(net: petri.Net, firings: int = 100_000) -> float:
     """Seconds a firing, once the marking is loaded and the run has settled."""
@@ -59,7 +92,7 @@ def counter() -> Iterator[Row]:
         theirs = whole_process([sys.executable, "-c", AGENTSPEAK_MAIN, asl])
     agree(json.loads(ours.output)["beliefs"]["a"], [f"count({int(float(theirs.output.split()[-1]))})"])
     figures = f"{ROUNDS / ours.seconds:,.0f} against {ROUNDS / theirs.seconds:,.0f} rounds a second"
-    yield Row("whole process, beside python-agentspeak", figures, theirs.seconds / ours.seconds, at_least=1)
+    yield Row("whole process, beside python-agentspeak", figures, theirs.seconds / ours.seconds, at_least=2)
 
 
 def snakes_firing_cost(seats: int, firings: int = 1000) -> float:
@@ -82,14 +115,14 @@ def fire_philosophers() -> Iterator[Row]:
     for form in philosophers.snakes_forms(6):
         graph = StateGraph(form)
         graph.build()
-        agree(petri.explore(philosophers.ours(6)).states, len(graph))
+        agree(petri.explore(stored_philosophers(6)).states, len(graph))
     small, large, theirs = (
-        firing_cost(philosophers.ours(10)),
-        firing_cost(philosophers.ours(10_000)),
+        firing_cost(stored_philosophers(10)),
+        firing_cost(stored_philosophers(10_000)),
         snakes_firing_cost(10),
     )
     yield Row(
-        "10 seats, beside SNAKES", f"{1 / small:,.0f} against {1 / theirs:,.0f} firings a second", theirs / small, 30
+        "10 seats, beside SNAKES", f"{1 / small:,.0f} against {1 / theirs:,.0f} firings a second", theirs / small, 100
     )
     yield Row(
         "10,000 seats against 10", f"{large * 1e6:.1f} against {small * 1e6:.1f} µs a firing", large / small, at_most=2
