@@ -12,6 +12,7 @@ from petri.engine.bags import Bag, PathTree
 from petri.engine.firing import generate_fire, generate_values
 from petri.engine.marking import Marking
 from petri.engine.matching import Joins, anchor_of, generate_match
+from petri.engine.opposites import are_opposite
 from petri.errors import EvaluationError, PetriError
 from petri.logic.printing import show
 from petri.logic.terms import Term, Var, order, row_order
@@ -51,6 +52,7 @@ class Compiled:
         self.transition = transition
         self.position = position
         self.clauses = len(transition.each)
+        self.before: Compiled | None = None  # the transition that is asked about an anchor just before this one
         self.match: Callable[[Token, list[Offer], Any], object] = self._first_match
         self.fire: Callable[[RawMode], None] = self._first_fire
 
@@ -66,7 +68,8 @@ class Compiled:
         return Joins(self._machine.bags, self._machine.net.functions, watching)
 
     def _first_match(self, token: Token, found: list[Offer], seen: Any) -> object:
-        self.match = generate_match(self._joins(self._machine.watching), self._named, *self._variables, self)
+        opposite = self.before if self.before and are_opposite(self.before.transition, self.transition) else None
+        self.match = generate_match(self._joins(self._machine.watching), self._named, *self._variables, self, opposite)
         return self.match(token, found, seen)
 
     def _first_fire(self, mode: RawMode) -> None:
@@ -139,7 +142,9 @@ class Machine(Generic[B]):
             anchor = anchor_of(transition)
             bag = self.always if anchor is None else self.bags[transition.arcs[anchor].place]
             level = self._timeouts if transition.timeout else levels.setdefault(transition.priority, {})
-            level.setdefault(bag, []).append(compiled)
+            steps = level.setdefault(bag, [])
+            compiled.before = steps[-1] if steps else None
+            steps.append(compiled)
         self.levels = [levels[priority] for priority in sorted(levels, reverse=True)]
 
     def load(self, marking: Mapping[str, Mapping[Token, int]]) -> None:
@@ -182,10 +187,12 @@ class Machine(Generic[B]):
     def _offers(self, anchors: Iterable[tuple[Token, Compiled]]) -> list[Offer]:
         offers: list[Offer] = []
         for token, step in anchors:
+            found: list[Offer] = []
             try:
-                step.match(token, offers, [])
+                step.match(token, found, [])
             except PetriError as error:
                 raise step.blame(error) from None
+            offers += found
         return offers
 
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from petri.engine.bags import Bag, Sleepers
+from petri.engine.opposites import shortcut
 from petri.logic.functions import members
 from petri.logic.goals import BELIEVES, equal, location, operands
 from petri.logic.pycode import Module, row
@@ -229,15 +230,26 @@ def _gather(over: Term, ways_of: Callable[[Term], list[Any]]) -> tuple[tuple[Any
 
 
 def generate_match(
-    joins: Joins, transition: Transition, outer: Sequence[Var], own: Sequence[Sequence[Var]], tag: object
+    joins: Joins,
+    transition: Transition,
+    outer: Sequence[Var],
+    own: Sequence[Sequence[Var]],
+    tag: object,
+    opposite: object = None,
 ) -> Callable[..., Any]:
-    """`match(token, found, seen)`, which appends `(tag, values of outer..., ways of each clause...)` to `found`."""
+    """`match(token, found, seen)`, which appends `(tag, values of outer..., ways of each clause...)` to `found`.
+
+    `found` holds offers for this token only. `opposite` tags those that may rule this transition out.
+    """
     joins.at = transition.span
     clauses = [Clause(each, names, outer) for each, names in zip(transition.each, own, strict=True)]
-    joins.enable(transition.arcs, transition.guard, set(outer), anchor_of(transition), clauses)
+    anchor = anchor_of(transition)
+    joins.enable(transition.arcs, transition.guard, set(outer), anchor, clauses)
     offer = row([joins.module.constant(tag), *map(joins.value, outer), *(clause.name for clause in clauses)])
     if joins.distinct_needed(outer):
         body = [f"found += dict.fromkeys({joins.loops.comprehension(offer)})"]
     else:
         body = joins.loops.appending("found", offer)
+    if opposite is not None and anchor is not None:
+        body[:0] = shortcut(joins.module, joins.bags, transition, anchor, opposite)
     return joins.module.function(["token", "found", "seen"], body)
