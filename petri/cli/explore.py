@@ -32,13 +32,14 @@ _ANSWER = {True: "yes", False: "no", None: "unknown"}
 )
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", show_default=True, help="How markings are held.")
 @click.option("-o", "--output", metavar="FILE", help="Draw the state graph as a .svg, .png, .pdf or .dot file.")
-def command(net: Net, as_json: bool, max_states: int, engine: str, output: str | None) -> int:
+@click.option("--reduce", is_flag=True, help="Leave out interleavings of agents that make no difference.")
+def command(net: Net, as_json: bool, max_states: int, engine: str, reduce: bool, output: str | None) -> int:
     """Search every run: states, outcomes, deadlock and divergence."""
     if output is not None:
-        space = _draw(net, max_states, engine, output)
+        space = _draw(net, max_states, engine, reduce, output)
     else:
         with progress_bar(max_states) as progress:
-            space = explore(net, max_states=max_states, engine=engine, progress=progress)
+            space = explore(net, max_states=max_states, engine=engine, reduce=reduce, progress=progress)
     if as_json:
         print_json(_as_json(net, space))
     else:
@@ -48,11 +49,11 @@ def command(net: Net, as_json: bool, max_states: int, engine: str, output: str |
     return 0 if space.complete else LIMIT
 
 
-def _draw(net: Net, max_states: int, engine: str, output: str) -> StateSpace:
+def _draw(net: Net, max_states: int, engine: str, reduce: bool, output: str) -> StateSpace:
     from petri.formats.diagram.states import MOST_STATES, StateBox, render_states
 
     format = suffix_of(output, PICTURES)[1:]
-    space = explore(net, max_states=min(max_states, MOST_STATES + 1), engine=engine)
+    space = explore(net, max_states=min(max_states, MOST_STATES + 1), engine=engine, reduce=reduce)
     if space.states > MOST_STATES:
         hint = "draw the first ones with --max-states 50"
         raise InputError(f"the state graph is too large to draw: it has more than {MOST_STATES} states", hint=hint)
