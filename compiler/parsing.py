@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from petri.errors import InputError, Span
+from petri.errors import InputError, Problem, Span
 from petri.source import Source
 
 if TYPE_CHECKING:
@@ -47,6 +48,31 @@ def span_of(token: Token, file: str) -> Span:
     return Span(file, token.line or 0, token.column or 0)
 
 
+def first_token(node: Any) -> Any:
+    """The first token under a node of a parse tree, or None if it has none."""
+    stack = [node]
+    while stack:
+        if isinstance(part := stack.pop(), str):
+            return part
+        stack += reversed(part.children) if part is not None else ()
+    return None
+
+
+class TreeReader:
+    """Reads one file's parse tree, adding what is malformed in it to `problems`."""
+
+    def __init__(self, file: str, problems: list[Problem]) -> None:
+        self.file, self.problems = file, problems
+
+    def span(self, node: Any) -> Span:
+        token = first_token(node)
+        return Span(self.file) if token is None else span_of(token, self.file)
+
+    def fault(self, message: str, at: Any, hint: str = "") -> None:
+        """`at` is a span, a token or a tree."""
+        self.problems.append(Problem(message, at if isinstance(at, Span) else self.span(at), hint))
+
+
 def quote(text: str) -> str:
     """A piece of a program, short and printable, for a message."""
     shown = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
@@ -64,6 +90,8 @@ def _explain(error: UnexpectedInput, parser: Lark, source: Source, words: Mappin
     at_end = token is not None and token.type == _END
     found = str(token) if token is not None else source.text[error.pos_in_stream or 0]
     span = Span(source.name, error.line, error.column)
+    if source.text.startswith("/*", error.pos_in_stream or 0) and _has_block_comments(parser):
+        return InputError("this comment is never closed", span, "end it with */")
     if token is None and found in _QUOTES and _has_strings(parser, found):
         return InputError("this string is never closed", span, f"end it with {found} on the same line")
 
@@ -90,9 +118,15 @@ def _explain(error: UnexpectedInput, parser: Lark, source: Source, words: Mappin
 
 def _has_strings(parser: Lark, mark: str) -> bool:
     """Whether the grammar has a token that this mark opens and closes."""
-    import re
+    return _has_token(parser, f"{mark}a{mark}")
 
-    return any(re.fullmatch(terminal.pattern.to_regexp(), f"{mark}a{mark}") for terminal in parser.terminals)
+
+def _has_block_comments(parser: Lark) -> bool:
+    return _has_token(parser, "/* a */")
+
+
+def _has_token(parser: Lark, text: str) -> bool:
+    return any(re.fullmatch(terminal.pattern.to_regexp(), text) for terminal in parser.terminals)
 
 
 def _innermost_open(stack: Iterable[object]) -> Token | None:

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 from lark import Token, Tree
 
-from compiler.parsing import parse_tree, quote, span_of
-from petri.errors import InputError, Problem, Span, suggestion
+from compiler.parsing import TreeReader, parse_tree, quote
+from petri.errors import InputError, Problem, suggestion
 from petri.logic.goals import AND, FALSE, NOT, OR
 from petri.logic.syntax import parse_term
 from petri.logic.terms import NIL, TRUE, Term, Text, Var, compound, make_list, struct
@@ -55,39 +55,24 @@ def read_tree(source: Source) -> Parsed:
 
 
 def _clearer(problem: Problem, source: Source) -> Problem:
-    """Notice an open comment, or a misspelt keyword at the fault or just before it."""
+    """Notice a misspelt keyword at the fault or just before it."""
     span = problem.span
     if span is None or not span.line:
         return problem
     line = source.text.split("\n")[span.line - 1]
     before, after = line[: span.column - 1], line[span.column - 1 :]
-    if after.startswith("/*"):
-        return Problem("this comment is never closed", span, "end it with */")
     for word in (*re.findall(r"^[\w-]+", after), *re.findall(r"([\w-]+)\s*$", before[-40:])):
         if len(word) > 3 and word.lower() not in map(str.lower, _KEYWORDS) and (hint := suggestion(word, _KEYWORDS)):
             return Problem(problem.message, span, hint)
     return problem
 
 
-class Reader:
+class Reader(TreeReader):
     """Reads the terms of one file, in which `names` are not variables. Faults are added to `problems`."""
 
     def __init__(self, file: str, problems: list[Problem], names: Collection[str] = ()) -> None:
-        self.file, self.problems, self.names = file, problems, names
-
-    def span(self, node: Parsed | Token) -> Span:
-        """Where the first token of a node is."""
-        stack: list[Any] = [node]
-        while stack:
-            part = stack.pop()
-            if isinstance(part, Token):
-                return span_of(part, self.file)
-            if part is not None:
-                stack += reversed(part.children)
-        return Span(self.file)
-
-    def fault(self, message: str, at: Parsed | Token | Span, hint: str = "") -> None:
-        self.problems.append(Problem(message, at if isinstance(at, Span) else self.span(at), hint))
+        super().__init__(file, problems)
+        self.names = names
 
     def query(self, tree: Parsed | None) -> Term:
         return TRUE if tree is None else self.term(tree)

@@ -16,8 +16,8 @@ from typing import Any, cast, get_args
 from compiler.eccs import syntax
 from compiler.eccs.notation import read_formula, read_name
 from compiler.eccs.syntax import Direction, Performative, Process, Verb
-from compiler.parsing import parse_tree, quote, span_of
-from petri.errors import InputError, Problem, Span, suggestion
+from compiler.parsing import TreeReader, first_token, parse_tree, quote, span_of
+from petri.errors import InputError, Problem, suggestion
 from petri.logic.terms import TRUE, Struct, Term, Var
 from petri.source import Source
 
@@ -81,18 +81,16 @@ def _tree(source: Source) -> Any:
     for _ in range(_DEEPEST):
         level = [child for parent in level for child in _trees(parent)]
     if level:
-        raise InputError("this is nested too deeply", span_of(_first_token(level[0]), source.name))
+        raise InputError("this is nested too deeply", span_of(first_token(level[0]), source.name))
     return tree
 
 
 def _clearer(error: InputError) -> InputError:
-    """Name an open comment, and the keyword nearest to an unexpected word."""
+    """Name the keyword nearest to an unexpected word."""
     problem = error.problems[0]
     if problem.span is None:
         return error
     rest = problem.source_line[problem.span.column - 1 :]
-    if rest.startswith("/*"):
-        return InputError("this comment is never closed", problem.span, "end it with */")
     word = re.match(r"\w{3,}", rest)
     if word and word[0].lower() not in map(str.lower, _KEYWORDS) and (hint := suggestion(word[0], _KEYWORDS)):
         return InputError(problem.message, problem.span, hint)
@@ -103,26 +101,14 @@ def _trees(tree: Any) -> list[Any]:
     return [child for child in tree.children if not isinstance(child, str)]
 
 
-def _first_token(tree: Any) -> Any:
-    while not isinstance(tree, str):
-        tree = tree.children[0]
-    return tree
-
-
-class _Reader:
+class _Reader(TreeReader):
     """Builds one agent's part of the tree, and notes what is malformed in it."""
 
     def __init__(self, file: str, problems: list[Problem]) -> None:
-        self.file, self.problems = file, problems
+        super().__init__(file, problems)
         self.me: Term = "self"
         self.channels: dict[str, syntax.Channel] = {}
         self.labels: set[str] = set()
-
-    def span(self, tree: Any) -> Span:
-        return span_of(_first_token(tree), self.file)
-
-    def refuse(self, message: str, tree: Any, hint: str = "") -> None:
-        self.problems.append(Problem(message, self.span(tree), hint))
 
     def formula(self, tree: Any) -> Term:
         term = read_formula(tree, self.me)
@@ -130,7 +116,7 @@ class _Reader:
         for _ in range(_DEEPEST):  # chains of `and` and `or` make a term deeper than its parse tree
             level = [arg for part in level if type(part) is Struct for arg in part.args]
         if level:
-            self.refuse("this is nested too deeply", tree)
+            self.fault("this is nested too deeply", tree)
         return term
 
     def statements(self, tree: Any) -> list[syntax.Statement]:
@@ -139,7 +125,7 @@ class _Reader:
     def ability(self, tree: Any) -> syntax.Ability:
         _, agent, action, _, value = tree.children
         if value.lower() not in ("true", "false"):
-            self.refuse(f"expected 'true' or 'false', but found {quote(value)}", value)
+            self.fault(f"expected 'true' or 'false', but found {quote(value)}", value)
         return syntax.Ability(str(agent), self.formula(action), value.lower() == "true", self.span(agent))
 
     def agent(self, tree: Any, me: Term | None = None) -> syntax.Agent:
@@ -149,13 +135,13 @@ class _Reader:
         for section in _trees(tree):
             keyword = section.children[0]
             if keyword.type in sections:
-                self.refuse(f"agent {quote(name)} has a second {_WORDS[keyword.type]} section", keyword)
+                self.fault(f"agent {quote(name)} has a second {_WORDS[keyword.type]} section", keyword)
             sections[keyword.type] = _trees(section)
         if "MAIN" not in sections:
-            self.refuse(f"agent {quote(name)} has no main program", name, "an idle agent has 'Main program: 0'")
+            self.fault(f"agent {quote(name)} has no main program", name, "an idle agent has 'Main program: 0'")
         channels = tuple(map(self.channel, sections.get("COMM_CHANNELS", ())))
         self.channels = {channel.name: channel for channel in channels}
-        self.labels = {str(_first_token(label)) for label in sections.get("LABELS", ())}
+        self.labels = {str(first_token(label)) for label in sections.get("LABELS", ())}
         return syntax.Agent(
             str(name),
             tuple(found for part in sections.get("INITIAL_BELIEFS", ()) for found in self.statements(part)),
@@ -178,7 +164,7 @@ class _Reader:
         params: list[Var] = []
         for token in rest[1:-1]:
             if Var(str(token)) in params:
-                self.refuse(f"the parameter {token} is listed twice", token)
+                self.fault(f"the parameter {token} is listed twice", token)
             params.append(Var(str(token)))
         return str(name), tuple(params)
 
@@ -193,9 +179,9 @@ class _Reader:
         (whole, params), found, span = self.head(tree), self.clauses(tree), self.span(tree)
         name, _, suffix = whole.rpartition("_")
         if not name or suffix.lower() not in get_args(Direction):
-            self.refuse(f"the performative {quote(whole)} has no direction", tree, f"write {whole}_in or {whole}_out")
+            self.fault(f"the performative {quote(whole)} has no direction", tree, f"write {whole}_in or {whole}_out")
         elif not params:
-            self.refuse(f"{quote(whole)} needs a first parameter for the other agent", tree)
+            self.fault(f"{quote(whole)} needs a first parameter for the other agent", tree)
         pre = self.formula(found["pre"]) if "pre" in found else TRUE
         post = self.process(found["post"]) if "post" in found else syntax.Stop(span)
         return Performative(name, cast(Direction, suffix.lower()), params, pre, post, span)
@@ -222,7 +208,7 @@ class _Reader:
         if not verb and (name in self.labels or name not in self.channels):
             return syntax.Jump(str(name), args, self.span(name))
         if len(args) != 1:
-            self.refuse(f"{quote(name)} takes 1 argument, not {len(args)}", name)
+            self.fault(f"{quote(name)} takes 1 argument, not {len(args)}", name)
             return syntax.Stop(self.span(name))
         if verb:
             return syntax.Internal(name.lower(), args[0], self.span(name))

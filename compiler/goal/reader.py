@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from lark import Token, Tree
 
-from compiler.parsing import parse_tree, quote, span_of
-from petri.errors import InputError, Problem, Span, suggestion
+from compiler.parsing import TreeReader, parse_tree, quote
+from petri.errors import InputError, Problem, suggestion
 from petri.logic.goals import AND, conjunction
 from petri.logic.syntax import parse_term
 from petri.logic.terms import NIL, TRUE, Term, Var, compound, make_list, struct
@@ -43,14 +43,12 @@ def read_tree(source: Source) -> Parsed:
 
 
 def _clearer(problem: Problem, source: Source) -> Problem:
-    """Notice an open comment, a construct of another edition of GOAL, or a misspelt keyword."""
+    """Notice a construct of another edition of GOAL, or a misspelt keyword."""
     span = problem.span
     if span is None or not span.line:
         return problem
     rest = source.text.split("\n")[span.line - 1][span.column - 1 :]
     word = re.split(r"\W", rest)[0]
-    if rest.startswith("/*"):
-        return Problem("this comment is never closed", span, "end it with */")
     if word in ("use", "environment", "agentfiles", "launchpolicy", "perceptrules", "define"):
         return Problem(f"{quote(word)} is not supported", span, "write each agent's modules in one file")
     if word not in _KEYWORDS and (hint := suggestion(word, [k for k in _KEYWORDS if quote(k) in problem.message])):
@@ -71,24 +69,12 @@ def _listed(tree: Parsed | None) -> list[Parsed]:
     return parts if tree is None else [*parts, tree]
 
 
-class Reader:
+class Reader(TreeReader):
     """Reads the terms of one file. Faults are added to `problems`."""
 
     def __init__(self, source: Source, problems: list[Problem]) -> None:
-        self.source, self.problems = source, problems
-
-    def span(self, node: Parsed | Token) -> Span:
-        """Where the first token of a node is."""
-        return span_of(self.first(node), self.source.name)
-
-    def first(self, node: Parsed | Token) -> Token:
-        stack: list[Any] = [node]
-        while not isinstance(part := stack.pop(), Token):
-            stack += reversed(part.children) if part is not None else ()
-        return part
-
-    def fault(self, message: str, at: Parsed | Token | Span, hint: str = "") -> None:
-        self.problems.append(Problem(message, at if isinstance(at, Span) else self.span(at), hint))
+        super().__init__(source.name, problems)
+        self.source = source
 
     def arguments(self, tree: Parsed | None) -> tuple[Term, ...]:
         return tuple(map(self.term, _listed(tree)))

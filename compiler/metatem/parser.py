@@ -14,8 +14,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from compiler.metatem.syntax import BOOLEAN, FUTURE, PAST, Agent, Formula, Program, Rule
-from compiler.parsing import parse_tree, quote, span_of
-from petri.errors import InputError, Problem, Span, suggestion
+from compiler.parsing import TreeReader, first_token, parse_tree, quote, span_of
+from petri.errors import InputError, Problem, suggestion
 from petri.source import Source
 
 _DEEPEST = 100
@@ -75,18 +75,16 @@ def _tree(source: Source) -> Any:
     for _ in range(_DEEPEST):
         level = [child for parent in level for child in parent.children if not isinstance(child, str)]
     if level:
-        raise InputError("this is nested too deeply", span_of(_first_token(level[0]), source.name))
+        raise InputError("this is nested too deeply", span_of(first_token(level[0]), source.name))
     return tree
 
 
 def _clearer(error: InputError) -> InputError:
-    """Name an open comment, a connective of another logic, or a misspelt one at or just before the error."""
+    """Name a connective of another logic, or a misspelt one at or just before the error."""
     problem = error.problems[0]
     if problem.span is None:
         return error
     before, rest = problem.source_line[: problem.span.column - 1], problem.source_line[problem.span.column - 1 :]
-    if rest.startswith("/*"):
-        return InputError("this comment is never closed", problem.span, "end it with */")
     for word in re.findall(r"^(?:\w+|->|<>|\[\]|[&|!~])", rest) + re.findall(r"\b\w{3,}(?=\s*$)", before[-80:]):
         if word in _FOREIGN:
             return InputError(problem.message, problem.span, f"for '{word}', write '{_FOREIGN[word]}'")
@@ -99,23 +97,8 @@ def _clearer(error: InputError) -> InputError:
     return error
 
 
-def _first_token(tree: Any) -> Any:
-    while not isinstance(tree, str):
-        tree = tree.children[0]
-    return tree
-
-
-class _Reader:
+class _Reader(TreeReader):
     """Builds one file's agents, and notes what is malformed in them."""
-
-    def __init__(self, file: str, problems: list[Problem]) -> None:
-        self.file, self.problems = file, problems
-
-    def span(self, tree: Any) -> Span:
-        return span_of(_first_token(tree), self.file)
-
-    def refuse(self, message: str, tree: Any, hint: str = "") -> None:
-        self.problems.append(Problem(message, self.span(tree), hint))
 
     def agent(self, tree: Any) -> Agent:
         name, _, accepts, _, _, sends, _, rules = tree.children
@@ -126,20 +109,20 @@ class _Reader:
         found: dict[str, None] = {}
         for token in tree.children:
             if token in found:
-                self.refuse(f"{quote(token)} is listed twice", token)
+                self.fault(f"{quote(token)} is listed twice", token)
             found[self.proposition(token)] = None
         return tuple(found)
 
     def proposition(self, token: Any) -> str:
         if token in _KEYWORDS:
-            self.refuse(f"{quote(token)} is a connective, and cannot name a proposition", token)
+            self.fault(f"{quote(token)} is a connective, and cannot name a proposition", token)
         return str(token)
 
     def rule(self, tree: Any) -> Rule:
         whole = self.formula(tree)
         if whole.operator == "=>":
             return Rule(whole.operands[0], whole.operands[1], self.span(tree))
-        self.refuse("this rule has no '=>'", tree, "begin it with 'start =>' for tick 0, or 'true =>' for every tick")
+        self.fault("this rule has no '=>'", tree, "begin it with 'start =>' for tick 0, or 'true =>' for every tick")
         return Rule(whole, whole)
 
     def formula(self, tree: Any) -> Formula:

@@ -20,7 +20,7 @@ from petri.formats.json_shapes import (
     parse_json,
     record,
     row,
-    unexpected,
+    take_header,
 )
 from petri.formats.json_terms import TermTable
 from petri.language import languages
@@ -59,16 +59,7 @@ def _lines(value: Json) -> str:
 
 
 def _read(document: Json, given: Mapping[str, Callable[..., Any]]) -> Net:
-    if type(document) is not dict or document.pop("format", None) != FORMAT:
-        raise InputError(f'$.format: this is not a net, which has "format": "{FORMAT}"')
-    version = document.pop("version", None)
-    if type(version) is not int or version < 1:
-        raise unexpected(version, "$.version", "a whole number from 1 up")
-    if version > VERSION:
-        raise InputError(
-            f"$.version: the file has version {version}, but this release reads up to version {VERSION}",
-            hint="upgrade petri-agents",
-        )
+    take_header(document, FORMAT, VERSION, "a net")
     table = TermTable()
     table.load(document.pop("terms", []), "$.terms")
     needed = many(STRING).read(document.pop("functions", []), "$.functions")

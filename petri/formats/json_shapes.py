@@ -123,3 +123,15 @@ def record(kind: Any, /, **shapes: Shape) -> Shape:
         return kind(**{key: shapes[key].read(part, f"{path}.{key}") for key, part in data.items()})
 
     return Shape(write, read)
+
+
+def take_header(document: Json, format: str, newest: int, what: str) -> None:
+    """Check and remove the keys that every stored document starts with."""
+    if type(document) is not dict or document.pop("format", None) != format:
+        raise InputError(f'$.format: this is not {what}, which has "format": "{format}"')
+    version = document.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise unexpected(version, "$.version", "a whole number from 1 up")
+    if version > newest:
+        message = f"$.version: the file has version {version}, but this release reads up to version {newest}"
+        raise InputError(message, hint="upgrade petri-agents")

@@ -9,7 +9,7 @@ from typing import Any
 
 from petri.errors import InputError, Span
 from petri.formats.json_net import from_json, to_json
-from petri.formats.json_shapes import STRING, Shape, by_name, many, parse_json, record, unexpected
+from petri.formats.json_shapes import STRING, Shape, by_name, many, parse_json, record, take_header
 from petri.formats.json_terms import TermTable
 from petri.logic.terms import Term
 from petri.net.model import Net
@@ -44,14 +44,7 @@ def trace_to_json(trace: Trace) -> str:
 def trace_from_json(text: str, name: str, functions: Mapping[str, Any]) -> Trace:
     try:
         document = parse_json(text, name)
-        if type(document) is not dict or document.pop("format", None) != FORMAT:
-            raise InputError(f'$.format: this is not a trace, which has "format": "{FORMAT}"')
-        version = document.pop("version", None)
-        if type(version) is not int or version < 1:
-            raise unexpected(version, "$.version", "a whole number from 1 up")
-        if version > VERSION:
-            message = f"$.version: the file has version {version}, but this release reads up to version {VERSION}"
-            raise InputError(message, hint="upgrade petri-agents")
+        take_header(document, FORMAT, VERSION, "a trace")
         table = TermTable()
         table.load(document.pop("terms", []), "$.terms")
         trace: Trace = _shape(table, functions, name).read(document, "$")
