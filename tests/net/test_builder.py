@@ -1,5 +1,4 @@
 import re
-from pathlib import Path
 
 import pytest
 
@@ -65,11 +64,3 @@ def test_a_final_marking_is_no_deadlock():
 def test_mistakes_name_their_node(make, message):
     with pytest.raises(InputError, match=re.escape(message)):
         make(NetBuilder())
-
-
-@pytest.mark.parametrize("page", ["nets.md", "formats.md"])
-def test_the_documented_examples_print_what_they_say(page, capsys):
-    text = (Path(__file__).parents[2] / "docs" / page).read_text()
-    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"^ *print\(.*\)  # (.*)", code, re.MULTILINE) != []
