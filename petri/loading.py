@@ -12,7 +12,8 @@ from typing import Any
 from petri.errors import InputError, Span, suggestion
 from petri.language import Language, languages
 from petri.net.model import Net
-from petri.source import Source, read_source
+from petri.source import STANDARD_INPUT, Source, read_verbatim
+from petri.source.typography import plain_characters, plain_lines
 
 
 def load(*paths: str | os.PathLike[str], language: str | None = None, **options: Any) -> Net:
@@ -20,13 +21,15 @@ def load(*paths: str | os.PathLike[str], language: str | None = None, **options:
     if not paths:
         raise InputError("no file was given")
     names = list({os.path.realpath(path): os.fspath(path) for path in paths}.values())
-    sources = [read_source(name) for name in names]
+    if language is None and STANDARD_INPUT in names:
+        raise InputError("standard input has no suffix to tell its language: give --language")
+    sources = [read_verbatim(name) for name in names]
     return _compile(sources, _by_suffix(names) if language is None else _by_name(language), options)
 
 
 def loads(text: str, language: str, *, name: str = "<text>", **options: Any) -> Net:
     """Like `load`, for one file's text. Errors call it `name`."""
-    return _compile([Source.of_text(name, text)], _by_name(language), options)
+    return _compile([Source(name, plain_lines(text))], _by_name(language), options)
 
 
 def _one(sources: Sequence[Source]) -> Source:
@@ -46,7 +49,12 @@ def _read_pnml(sources: Sequence[Source]) -> Net:
     from petri.formats.pnml import from_pnml
 
     name, text = _one(sources)
-    return from_pnml(text, name)
+    try:
+        return from_pnml(text, name)
+    except InputError:  # the text between tags is data, so it is retyped only if it is no net as it stands
+        if (plain := plain_characters(text)) == text:
+            raise
+    return from_pnml(plain, name)
 
 
 def readable() -> Mapping[str, Language]:
@@ -92,6 +100,8 @@ def _compile(sources: list[Source], language: Language, options: Mapping[str, An
     for name in given:
         if name not in (option.name for option in language.options):
             raise InputError(f"{language.name} has no option '{name}'")
+    if language.compile is not _read_pnml:
+        sources = [Source.of_text(*source) for source in sources]
     try:
         with _collector_paused():
             return language.compile(sources, **given)

@@ -10,6 +10,7 @@ from pathlib import PurePath
 from petri.errors import InputError, Span
 from petri.net.model import Net, Token
 from petri.source import write_file
+from petri.source.reading import MOST_BYTES, MOST_MEGABYTES
 
 PICTURES = (".svg", ".png", ".pdf", ".dot")
 
@@ -19,18 +20,24 @@ def save(net: Net, path: str | os.PathLike[str]) -> None:
     if suffix_of(path, (".json", ".pnml")) == ".json":
         from petri.formats.json_net import to_json
 
-        write_file(path, to_json(net).encode())
+        _store(path, to_json(net).encode())
         return
     from petri.formats.pnml.export import to_pnml
     from petri.formats.pnml.own import is_plain
 
-    write_file(path, to_pnml(net).encode())
+    _store(path, to_pnml(net).encode())
     if not is_plain(net):
         warnings.warn(
             f"other tools see only the structure of {os.fspath(path)}: this is not a plain place/transition net, "
             "and the rest is in a toolspecific element that only petri reads",
             stacklevel=2,
         )
+
+
+def _store(path: str | os.PathLike[str], data: bytes) -> None:
+    write_file(path, data)
+    if len(data) > MOST_BYTES:
+        warnings.warn(f"{os.fspath(path)} is over the limit of {MOST_MEGABYTES} MB for reading it back", stacklevel=3)
 
 
 def draw(

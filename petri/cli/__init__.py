@@ -10,10 +10,9 @@ from importlib import import_module
 
 import click
 
-from petri.errors import PetriError
+from petri.cli.failures import failures_reported
 
 _COMMANDS = ("compile", "draw", "run", "simulate", "explore", "check", "needs", "monitor")
-_BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
 class _Commands(click.Group):
@@ -26,20 +25,13 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"petri.cli.{cmd_name}").command
         return command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with failures_reported():  # --help and --version print from here
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> object:
-        try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                sys.stdout.flush()
-        except PetriError as error:
-            click.echo(error, err=True)
-            ctx.exit(_BAD_INPUT)
-        except KeyboardInterrupt:
-            ctx.exit(_INTERRUPTED)
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit would complain
-            ctx.exit(_BROKEN_PIPE)
+        with failures_reported():
+            return super().invoke(ctx)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -52,8 +44,11 @@ def cli() -> None:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdin", "stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # it was closed before we started
+            setattr(sys, name, io.TextIOWrapper(io.FileIO(os.devnull, "r+"), "utf-8", "backslashreplace"))
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(50_000, 20, 100)  # nets and state spaces are large and have few cycles
     cli(prog_name="petri")

@@ -11,7 +11,7 @@ import click
 
 from petri.analysis.checking import NO_DEADLOCK, Checker, Counterexample, Verdict
 from petri.analysis.space import MAX_STATES
-from petri.cli.common import LIMIT, belief_lines, print_json, program_command, refuse_overwriting, stuck, view_lines
+from petri.cli.common import LIMIT, belief_lines, print_json, program_command, stuck, view_lines
 from petri.cli.progress import progress_bar
 from petri.cli.replaying import play, save_trace
 from petri.cli.trace import TracePrinter
@@ -23,6 +23,7 @@ from petri.logic.printing import show
 from petri.logic.terms import Store
 from petri.net.model import Net
 from petri.source import read_source
+from petri.source.typography import plain_characters
 
 _WORD = {True: "holds", False: "violated", None: "unknown"}
 
@@ -45,11 +46,9 @@ def command(
     verbose: bool,
 ) -> int:
     """Decide properties; with none given, that no run deadlocks."""
-    listed = [(text, Span("<property>", number)) for number, text in enumerate(texts, 1)]
+    listed = [(plain_characters(text), Span("<property>", number)) for number, text in enumerate(texts, 1)]
     if properties:
         listed += _read_properties(properties)
-        if output:
-            refuse_overwriting(output, [properties])
     checker = Checker(net, listed or [(NO_DEADLOCK, Span("<property>", 1))], fair, max_states)
     for warning in dict.fromkeys(warning for verdict in checker.verdicts for warning in verdict.warnings):
         print(f"warning: {warning}", file=sys.stderr)
@@ -68,10 +67,11 @@ def command(
 
 
 def _read_properties(path: str) -> list[tuple[str, Span]]:
-    lines = enumerate(read_source(path).text.split("\n"), 1)
-    found = [(line, Span(path, number)) for number, line in lines if line.strip() and not line.lstrip().startswith("#")]
+    name, text = read_source(path)
+    lines = enumerate(text.split("\n"), 1)
+    found = [(line, Span(name, number)) for number, line in lines if line.strip() and not line.lstrip().startswith("#")]
     if not found:
-        raise InputError("the file holds no property", Span(path))
+        raise InputError("the file holds no property", Span(name))
     return found
 
 

@@ -3,37 +3,51 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
+from pathlib import PurePath
 from typing import Any
 
 import click
 
+from petri.cli.overwriting import refuse_overwriting
 from petri.engine.machine import RawMode
 from petri.engine.marking import Marking
 from petri.engine.telling import waits
 from petri.engine.views import Shown
-from petri.errors import InputError, Span
+from petri.errors import Span
 from petri.language import languages
 from petri.loading import load
 from petri.net.model import Net
+from petri.source import STANDARD_INPUT
 
 LIMIT = 3
 _MOST_NAMES = 6
+_READ = ("properties", "replay", "actions")
+_WRITTEN = ("output", "journal")
 
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="Decides every open choice.")
 
 
-def program_command(name: str, may_be_live: bool = False) -> Callable[[Callable[..., int | None]], click.Command]:
-    """Make a command of a function that takes the loaded `net` and `as_json`, and returns the exit status."""
+def program_command(
+    name: str, may_be_live: bool = False, default_suffix: str = ""
+) -> Callable[[Callable[..., int | None]], click.Command]:
+    """Make a command of a function that takes the loaded `net` and `as_json`, and returns the exit status.
+
+    With a `default_suffix`, an `output` that is not given is named after the first file.
+    """
     options = {option.name: option for language in languages().values() for option in language.options}
 
     def decorate(function: Callable[..., int | None]) -> click.Command:
         @wraps(function)
         def callback(files: Sequence[str], language: str | None, **arguments: Any) -> None:
-            if arguments.get("output"):
-                refuse_overwriting(arguments["output"], files)
+            if default_suffix and not arguments["output"]:
+                stem = "stdin" if files[0] == STANDARD_INPUT else PurePath(files[0]).stem
+                arguments["output"] = stem + default_suffix
+            others = [arguments.get(key) for key in (*_READ, *options)]
+            if [*files, *others].count(STANDARD_INPUT) > 1:
+                raise click.UsageError("standard input can be read only once")
+            refuse_overwriting(map(arguments.get, _WRITTEN), [*files, *others])
             net = load(*files, language=language, **{option: arguments.pop(option) for option in options})
             if may_be_live:
                 net = _live(net, arguments.pop("live"), arguments.pop("actions"))
@@ -43,7 +57,9 @@ def program_command(name: str, may_be_live: bool = False) -> Callable[[Callable[
         command.params += [
             click.Argument(["files"], nargs=-1, required=True),
             *(click.Option([f"--{o.name}"], metavar=o.metavar, help=o.help) for o in options.values()),
-            click.Option(["--language"], metavar="NAME", help="The files' language, whatever their suffix."),
+            click.Option(
+                ["--language"], metavar="NAME", help="The files' language, whatever their suffix; - is standard input."
+            ),
             click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object."),
         ]
         if may_be_live:
@@ -62,11 +78,6 @@ def _live(net: Net, wanted: bool, actions: str | None) -> Net:
     from petri.runtime.live_run import live
 
     return live(net, actions)
-
-
-def refuse_overwriting(output: str, inputs: Iterable[str]) -> None:
-    if os.path.exists(output) and any(os.path.exists(name) and os.path.samefile(name, output) for name in inputs):
-        raise InputError("this is an input file, and would be overwritten", Span(output))
 
 
 def print_json(value: Mapping[str, Any]) -> None:
