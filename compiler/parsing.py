@@ -58,6 +58,19 @@ def first_token(node: Any) -> Any:
     return None
 
 
+def too_deep(limit: int) -> str:
+    return f"this is nested too deeply: the limit is {limit:,} levels"
+
+
+def limit_depth(tree: Any, limit: int, file: str) -> None:
+    """Refuse a parse tree with more than `limit` levels, so that what reads it may recurse."""
+    level = [tree]
+    for _ in range(limit):
+        level = [child for parent in level for child in parent.children if not isinstance(child, str | None)]
+    if level:
+        raise InputError(too_deep(limit), span_of(first_token(level[0]), file))
+
+
 class TreeReader:
     """Reads one file's parse tree, adding what is malformed in it to `problems`."""
 
@@ -90,7 +103,7 @@ def _explain(error: UnexpectedInput, parser: Lark, source: Source, words: Mappin
     at_end = token is not None and token.type == _END
     found = str(token) if token is not None else source.text[error.pos_in_stream or 0]
     span = Span(source.name, error.line, error.column)
-    if source.text.startswith("/*", error.pos_in_stream or 0) and _has_block_comments(parser):
+    if not at_end and source.text.startswith("/*", error.pos_in_stream or 0) and _has_block_comments(parser):
         return InputError("this comment is never closed", span, "end it with */")
     if token is None and found in _QUOTES and _has_strings(parser, found):
         return InputError("this string is never closed", span, f"end it with {found} on the same line")

@@ -16,13 +16,14 @@ from typing import Any, cast, get_args
 from compiler.eccs import syntax
 from compiler.eccs.notation import read_formula, read_name
 from compiler.eccs.syntax import Direction, Performative, Process, Verb
-from compiler.parsing import TreeReader, first_token, parse_tree, quote, span_of
+from compiler.parsing import TreeReader, first_token, limit_depth, parse_tree, quote, span_of, too_deep
 from petri.errors import InputError, Problem, suggestion
 from petri.logic.terms import TRUE, Struct, Term, Var
 from petri.source import Source
 
 _PACKAGE = "compiler.eccs"
 _DEEPEST = 150
+_MOST_DIGITS = 200
 _SECTIONS = ("Initial_beliefs", "Initial_goals", "Comm_channels", "Basic_actions", "Performatives", "Labels")
 _WORDS = {
     **{word.upper(): quote(word) for word in _SECTIONS},
@@ -77,11 +78,11 @@ def _tree(source: Source) -> Any:
         tree = parse_tree(_PACKAGE, source, _WORDS)
     except InputError as error:
         raise _clearer(error) from None
-    level: list[Any] = [tree]
-    for _ in range(_DEEPEST):
-        level = [child for parent in level for child in _trees(parent)]
-    if level:
-        raise InputError("this is nested too deeply", span_of(first_token(level[0]), source.name))
+    limit_depth(tree, _DEEPEST, source.name)
+    for token in tree.scan_values(lambda token: token.type == "NUMBER"):
+        if len(token.lstrip("-").partition(".")[0]) > _MOST_DIGITS:
+            message = f"the number is too large: the limit is {_MOST_DIGITS} digits"
+            raise InputError(message, span_of(token, source.name))
     return tree
 
 
@@ -116,7 +117,7 @@ class _Reader(TreeReader):
         for _ in range(_DEEPEST):  # chains of `and` and `or` make a term deeper than its parse tree
             level = [arg for part in level if type(part) is Struct for arg in part.args]
         if level:
-            self.fault("this is nested too deeply", tree)
+            self.fault(too_deep(_DEEPEST), tree)
         return term
 
     def statements(self, tree: Any) -> list[syntax.Statement]:

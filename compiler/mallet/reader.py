@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import isfinite
 from typing import TYPE_CHECKING, TypeAlias
 
 from compiler.mallet.brackets import unbalanced
 from compiler.mallet.keywords import keyword
 from compiler.parsing import parse_tree, quote, span_of
-from petri.errors import EvaluationError, InputError, Span
+from petri.errors import InputError, Span
+from petri.logic.syntax import MAX_DIGITS, TOO_LARGE
 from petri.logic.terms import Term, Text, Var, number
 from petri.source import Source
 
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 MAX_DEPTH = 100
 
 _INTEGER = re.compile(r"[-+]?[0-9]+")
-_FLOAT = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_FLOAT = re.compile(r"[-+]?(?:[0-9]++(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _ESCAPE = re.compile(r'\\(["\\nt])')
 _ESCAPED = {"n": "\n", "t": "\t"}
 
@@ -43,10 +45,10 @@ class Word:
             return Text(_ESCAPE.sub(lambda match: _ESCAPED.get(match[1], match[1]), text[1:-1]))
         if not _FLOAT.fullmatch(text):
             return text
-        try:
-            return int(text) if _INTEGER.fullmatch(text) else number(float(text))
-        except (ValueError, EvaluationError):
-            raise InputError("the number is too large", self.span) from None
+        whole = _INTEGER.fullmatch(text)
+        if len(text) > MAX_DIGITS or not (whole or isfinite(float(text))):
+            raise InputError(TOO_LARGE, self.span)
+        return int(text) if whole else number(float(text))
 
     @property
     def is_name(self) -> bool:

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from compiler.metatem.syntax import BOOLEAN, FUTURE, PAST, Agent, Formula, Program, Rule
-from compiler.parsing import TreeReader, first_token, parse_tree, quote, span_of
+from compiler.parsing import TreeReader, limit_depth, parse_tree, quote
 from petri.errors import InputError, Problem, suggestion
 from petri.source import Source
 
@@ -71,11 +71,7 @@ def _tree(source: Source) -> Any:
         tree = parse_tree("compiler.metatem", source, _WORDS)
     except InputError as error:
         raise _clearer(error) from None
-    level: list[Any] = [tree]
-    for _ in range(_DEEPEST):
-        level = [child for parent in level for child in parent.children if not isinstance(child, str)]
-    if level:
-        raise InputError("this is nested too deeply", span_of(first_token(level[0]), source.name))
+    limit_depth(tree, _DEEPEST, source.name)
     return tree
 
 

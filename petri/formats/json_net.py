@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache, wraps
 from typing import Any, get_args
 
-from petri.errors import InputError, Span
+from petri.errors import EvaluationError, InputError, Span
 from petri.formats.json_shapes import (
     BOOLEAN,
     INTEGER,
@@ -24,7 +25,7 @@ from petri.formats.json_shapes import (
 )
 from petri.formats.json_terms import TermTable
 from petri.language import languages
-from petri.logic.terms import Var
+from petri.logic.terms import Term, Var
 from petri.net.model import Action, Arc, ArcKind, Each, Group, Look, Net, Place, Role, Transition, View
 from petri.net.validation import validate
 
@@ -45,11 +46,9 @@ def to_json(net: Net) -> str:
 def from_json(text: str, name: str = "<json>", functions: Mapping[str, Callable[..., Any]] | None = None) -> Net:
     """Read and validate a net. What it calls by name comes from its language, or from `functions`."""
     try:
-        net = _read(parse_json(text, name), functions or {})
-        validate(net)
+        return read_net(parse_json(text, name), functions or {})
     except InputError as error:
         raise error._locate({name: text}, Span(name)) from None
-    return net
 
 
 def _lines(value: Json) -> str:
@@ -58,25 +57,43 @@ def _lines(value: Json) -> str:
     return json.dumps(value)
 
 
-def _read(document: Json, given: Mapping[str, Callable[..., Any]]) -> Net:
+def read_net(document: Json, given: Mapping[str, Callable[..., Any]]) -> Net:
     take_header(document, FORMAT, VERSION, "a net")
     table = TermTable()
     table.load(document.pop("terms", []), "$.terms")
     needed = many(STRING).read(document.pop("functions", []), "$.functions")
     net: Net = _net_shape(table).read(document, "$")
-    return replace(net, functions=_functions(net.language, needed, given))
+    net = replace(net, functions=_functions(net.language, needed, given))
+    validate(net)
+    return net
 
 
 def _functions(
     language: str, needed: tuple[str, ...], given: Mapping[str, Callable[..., Any]]
 ) -> dict[str, Callable[..., Any]]:
     installed = languages().get(language) if language else None
-    found = {**(installed.functions() if installed else {}), **given}
+    own = installed.functions() if installed else {}
+    found = {name: _guarded(name, f) if f is own.get(name) else f for name, f in {**own, **given}.items()}
     if missing := [name for name in needed if name not in found]:
         names = ", ".join(f"'{name}'" for name in missing)
         hint = f"install the language '{language}'" if language and not installed else "pass `functions` to from_json"
         raise InputError(f"$.functions: the net calls {names}, which nothing here defines", hint=hint)
     return found
+
+
+@cache
+def _guarded(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    """A language's functions trust the terms that its compiler gives them, but a file may hold any."""
+
+    @wraps(function)
+    def call(*args: Term) -> Any:
+        try:
+            return function(*args)
+        except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError) as error:
+            message = f"the stored net gives '{name}' operands that it cannot use"
+            raise EvaluationError(message, hint="compile the program again") from error
+
+    return call
 
 
 def _net_shape(table: TermTable) -> Shape:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, fields
 from itertools import pairwise
@@ -26,9 +27,12 @@ def parse_json(text: str, name: str) -> Json:
     except json.JSONDecodeError as error:
         raise InputError(f"this is not JSON: {error.msg}", Span(name, error.lineno, error.colno)) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply", Span(name)) from None
+        raise InputError(
+            "the JSON is nested too deeply: no stored format has more than 20 levels", Span(name)
+        ) from None
     except ValueError:
-        raise InputError("a number has too many digits", Span(name)) from None
+        message = f"a number has too many digits: the limit is {sys.get_int_max_str_digits():,}"
+        raise InputError(message, Span(name)) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Json]]) -> dict[str, Json]:

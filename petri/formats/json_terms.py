@@ -81,7 +81,8 @@ class TermTable:
             size = 1 + sum(size for size, _ in parts)
             depth = (type(term) is Call) + max((depth for _, depth in parts), default=0)
         if size > _LARGEST_INSCRIPTION or depth > _DEEPEST_CALL:
-            raise InputError(f"{path}: a term with variables or calls is too large")
+            limits = f"the limits are {_LARGEST_INSCRIPTION:,} parts and {_DEEPEST_CALL} nested calls"
+            raise InputError(f"{path}: a term with variables or calls is too large: {limits}")
         self._extents.append((size, depth))
         self._by_content.setdefault(json.dumps(entry), len(self.entries))
         self.entries.append(entry)

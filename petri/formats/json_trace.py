@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from petri.errors import InputError, Span
-from petri.formats.json_net import from_json, to_json
+from petri.formats.json_net import read_net, to_json
 from petri.formats.json_shapes import STRING, Shape, by_name, many, parse_json, record, take_header
 from petri.formats.json_terms import TermTable
 from petri.logic.terms import Term
@@ -47,14 +47,14 @@ def trace_from_json(text: str, name: str, functions: Mapping[str, Any]) -> Trace
         take_header(document, FORMAT, VERSION, "a trace")
         table = TermTable()
         table.load(document.pop("terms", []), "$.terms")
-        trace: Trace = _shape(table, functions, name).read(document, "$")
+        trace: Trace = _shape(table, functions).read(document, "$")
     except InputError as error:
         raise error._locate({name: text}, Span(name)) from None
     return trace
 
 
-def _shape(table: TermTable, functions: Mapping[str, Any], name: str = "") -> Shape:
+def _shape(table: TermTable, functions: Mapping[str, Any]) -> Shape:
     binding = by_name(table.term)
     firings = many(record(Firing, transition=STRING, binding=binding, members=many(many(binding))))
-    net = Shape(lambda net: json.loads(to_json(net)), lambda data, _: from_json(json.dumps(data), name, functions))
+    net = Shape(lambda net: json.loads(to_json(net)), lambda data, _: read_net(data, functions))
     return record(Trace, property=STRING, prefix=firings, cycle=firings, net=net)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
 from math import isfinite
+from typing import Any
 
 from petri.errors import InputError
 from petri.logic.goals import FALSE, conjunction, disjunction, equal, negation
@@ -14,6 +15,8 @@ from petri.logic.terms import TRUE, Call, Store, Struct, Term, Text, Var, compou
 
 TUPLE = "tuple"
 
+_DEEPEST = 100
+_TOO_DEEP = f"a Python expression is nested too deeply: the limit is {_DEEPEST} levels"
 _OPERATORS: dict[type, str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -161,11 +164,28 @@ def _is_boolean(node: ast.expr) -> bool:
     return isinstance(node, ast.Compare) or (isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not))
 
 
+def parse_python(text: str, mode: str = "eval") -> Any:
+    """The syntax tree, which is shallow enough to be read by recursion."""
+    try:
+        level: list[ast.AST] = [tree := ast.parse(text.strip(), mode=mode)]
+    except (SyntaxError, ValueError) as error:
+        cause = str(error.args[0]).partition(";")[0]
+        message = _TOO_DEEP if "nested" in cause else f"{text!r:.80} is not a Python expression: {cause}"
+        raise InputError(message) from None
+    except (RecursionError, MemoryError):
+        raise InputError(_TOO_DEEP) from None
+    for _ in range(_DEEPEST):
+        level = [child for node in level for child in ast.iter_child_nodes(node)]
+    if level:
+        raise InputError(_TOO_DEEP)
+    return tree
+
+
 @contextmanager
 def _parsed(text: str) -> Iterator[ast.expr]:
     try:
-        yield ast.parse(text.strip(), mode="eval").body
-    except (SyntaxError, ValueError):
+        yield parse_python(text).body
+    except ValueError:
         raise InputError(f"{text!r:.80} is not a Python expression") from None
-    except (RecursionError, MemoryError):
-        raise InputError("a Python expression is nested too deeply") from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None

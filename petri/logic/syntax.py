@@ -14,7 +14,8 @@ from petri.logic.terms import NIL, Call, Term, Text, Var, make_list, number, str
 if TYPE_CHECKING:
     from lark import Lark, Token
 
-_MAX_DIGITS = 4000
+MAX_DIGITS = 4000
+TOO_LARGE = f"the number is too large: the limit is {MAX_DIGITS:,} digits, or about 1e308 if it has a point or exponent"
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", "'": "'", '"': '"'}
 _CLOSERS = {"RPAR": "')'", "RSQB": "']'"}
 
@@ -91,8 +92,8 @@ class _Builder:
     def number(self, parts: list[Any]) -> Term:
         (token,) = parts
         whole = token.lstrip("-").isdigit()
-        if len(token) > _MAX_DIGITS or not (whole or math.isfinite(float(token))):
-            raise _BadToken("the number is too large", token, 0)
+        if len(token) > MAX_DIGITS or not (whole or math.isfinite(float(token))):
+            raise _BadToken(TOO_LARGE, token, 0)
         return int(token) if whole else number(float(token))
 
     def variable(self, parts: list[Any]) -> Term:

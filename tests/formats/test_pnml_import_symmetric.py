@@ -32,7 +32,7 @@ def label(kind, term):
     return f"<{kind}><structure>{term}</structure></{kind}>" if term else ""
 
 
-def read(marking="", take="", put="", guard="", sort=SORT, colours=COLOURS):
+def document(marking="", take="", put="", guard="", sort=SORT, colours=COLOURS):
     constants = "".join(f'<feconstant id="{name}" name="{name}"/>' for name in colours)
     declarations = f"""<declarations><namedsort id="C"><cyclicenumeration>{constants}</cyclicenumeration></namedsort>
         <variabledecl id="x">{SORT}</variabledecl><variabledecl id="y">{SORT}</variabledecl>
@@ -45,7 +45,11 @@ def read(marking="", take="", put="", guard="", sort=SORT, colours=COLOURS):
     body = "".join(f'<arc source="{a}" target="{b}">{label("hlinscription", t)}</arc>' for a, b, t in arcs if t)
     body += f'<place id="p">{label("type", sort)}{label("hlinitialMarking", marking)}</place>'
     body += f'<transition id="t">{label("condition", guard)}</transition>{label("declaration", declarations)}'
-    return petri.loads(f'<pnml><net id="n">{body}</net></pnml>', "pnml")
+    return f'<pnml><net id="n">{body}</net></pnml>'
+
+
+def read(*labels, **named):
+    return petri.loads(document(*labels, **named), "pnml")
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,9 @@ from petri.logic.temporal import TEMPORAL, always, eventually, implies, negated,
 from petri.logic.terms import Struct, Term, Var, compound, signature
 
 DEEPEST = 100
+_MOST_DIGITS = 30
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_TOKEN = re.compile(rf"\s*(\d{{1,30}}(?!\w)|\w+|{_QUOTED}|<->|->|<=|>=|==|!=|&&|\|\||\[\]|<>|\S|$)")
+_TOKEN = re.compile(rf"\s*(\w+|{_QUOTED}|<->|->|<=|>=|==|!=|&&|\|\||\[\]|<>|\S|$)")
 _NAME = re.compile(rf"\s*({_QUOTED}|[^,()\s]+)")
 _BEFORE_BRACE = re.compile(rf"\s*({_QUOTED}|[^{{\s]+)")
 _WORD = re.compile(rf"{_QUOTED}|\??\w+(?:[-.]\w+)*[?!]?")
@@ -255,7 +256,9 @@ class _Parser:
             if self._accept("tokens"):
                 for place in self._names("place", self._known.places):
                     factors[place] = factors.get(place, 0) + sign
-            elif self.peek().isdecimal() and len(self.peek()) <= 30:
+            elif self.peek().isdecimal():
+                if len(self.peek()) > _MOST_DIGITS:
+                    self.refuse(f"the number is too large: the limit is {_MOST_DIGITS} digits")
                 constant += sign * int(self._take())
             else:
                 self.refuse(f"expected tokens(...) or a number, not {self._found()}")
@@ -323,7 +326,7 @@ def as_prolog(text: str, names: Collection[str]) -> str:
         spelt = found[0]
         if spelt.startswith("?"):
             return f"V_{spelt[1:].replace('-', '_')}"
-        applied = text[found.end() :].startswith("(") and spelt[0].isalpha()
+        applied = text.startswith("(", found.end()) and spelt[0].isalpha()
         return show(spelt, quoted=True) if applied or (spelt in names and spelt not in ("is", "mod", "not")) else spelt
 
     return _WORD.sub(word, text).replace("()", "")

@@ -8,9 +8,10 @@ from petri.net.model import Net
 
 def from_pnml(text: str, file: str = "<text>") -> Net:
     """The net in a document. Whatever changes behaviour and cannot be honoured is an `InputError`."""
+    from petri.formats.pnml.document import TOO_DEEP
     from petri.formats.pnml.importing import read_net
 
     try:
         return read_net(text, file)
-    except RecursionError:
-        raise InputError("the elements are nested too deeply", Span(file)) from None
+    except RecursionError:  # declarations that use one another nest further than the document does
+        raise InputError(TOO_DEEP, Span(file)) from None

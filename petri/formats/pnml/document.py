@@ -12,6 +12,11 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from petri.errors import InputError, Span
 
+DEEPEST = 150
+TOO_DEEP = f"the elements are nested too deeply: the limit is {DEEPEST} levels"
+ASSOCIATIVE = ("and", "or", "add")
+_MOST_DIGITS = 1000
+
 
 class Node(Element):
     """An element with its position, and with its tag less any namespace as `kind`."""
@@ -57,10 +62,13 @@ class Node(Element):
         return self.get(kind, "").strip() if (found := self.part(kind)) is None else found.content()
 
     def integer(self, text: str, what: str, least: int | None = None) -> int:
-        if not re.fullmatch(r"[-+]?[0-9]{1,1000}", text.strip()) or (least is not None and int(text) < least):
+        digits = re.fullmatch(r"[-+]?([0-9]+)", text.strip())
+        if digits and len(digits[1]) > _MOST_DIGITS:
+            raise self.error(f"{what} is too large: the limit is {_MOST_DIGITS:,} digits")
+        if not digits or (least is not None and int(digits[0]) < least):
             bound = "" if least is None else f" from {least} up"
             raise self.error(f"{what} must be a whole number{bound}, not {text!r:.60}")
-        return int(text)
+        return int(digits[0])
 
     def error(self, message: str, hint: str = "") -> InputError:
         return InputError(message, self.span, hint)
@@ -88,3 +96,15 @@ def parse(text: str, file: str) -> Node:
     except UnicodeError:
         raise InputError("the text is not valid Unicode", Span(file)) from None
     return root
+
+
+def limit_depth(label: Node) -> None:
+    """Terms and sorts are read by recursion. A chain of one associative operator is not, and counts as one level."""
+    stack = [(label, "", 0)]
+    while stack:
+        node, outer, depth = stack.pop()
+        if node.kind != "subterm" and not (node.kind == outer and outer in ASSOCIATIVE):
+            outer, depth = node.kind, depth + 1
+        if depth > DEEPEST:
+            raise node.error(TOO_DEEP)
+        stack += [(part, outer, depth) for part in node.parts() if len(part)]

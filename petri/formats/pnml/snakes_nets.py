@@ -12,8 +12,9 @@ from snakes import SnakesError, nets, typing
 
 from petri.errors import InputError, Problem
 from petri.formats.pnml.dialects import Counts
-from petri.formats.pnml.document import Node
+from petri.formats.pnml.document import Node, limit_depth
 from petri.formats.pnml.structure import Structure
+from petri.formats.python_expressions import parse_python
 from petri.formats.snakes_from import from_snakes
 from petri.formats.snakes_labels import Weighted
 from petri.net.model import Place, Transition
@@ -55,8 +56,11 @@ def read_snakes(element: Node, structure: Structure, counts: Counts) -> tuple[li
 
 @contextmanager
 def _at(node: Node) -> Iterator[None]:
+    limit_depth(node)
     try:
         yield
+    except InputError as error:
+        raise error._locate({}, node.span) from None
     except (SnakesError, SyntaxError, ValueError, TypeError, MemoryError) as error:
         raise node.error(f"this <{node.kind}> cannot be read: {error}") from None
 
@@ -71,7 +75,7 @@ def _constants(node: Node) -> Iterator[tuple[str, object]]:
     if node.kind == "global":
         yield node.attribute("name"), _object(node.only())
         return
-    for statement in ast.parse(node.content()).body:
+    for statement in parse_python(node.content(), "exec").body:
         match statement:
             case ast.Assign([ast.Name(name)], ast.Constant() | ast.Tuple() | ast.UnaryOp() as value):
                 yield name, ast.literal_eval(value)
@@ -151,10 +155,9 @@ def _annotation(node: Node) -> Any:
     match node.kind:
         case "variable":
             return nets.Variable(node.content())
-        case "expression":
-            return nets.Expression(node.content())
-        case "flush":
-            return nets.Flush(node.content())
+        case "expression" | "flush":
+            parse_python(node.content())
+            return (nets.Flush if node.kind == "flush" else nets.Expression)(node.content())
         case "value":
             return nets.Value(_object(node.only()))
         case "test":

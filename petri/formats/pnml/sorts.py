@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from petri.errors import suggestion
-from petri.formats.pnml.document import Node
+from petri.formats.pnml.document import Node, limit_depth
 from petri.logic.terms import TRUE, Term, Var, compound, make_list
 
 MOST_TOKENS = 1_000_000
@@ -76,6 +76,7 @@ class Declarations:
         blocks = [block for label in declarations for block in label.within("declarations")]
         nodes = [node for block in blocks for node in block.parts()]
         for node in nodes:
+            limit_depth(node)
             if node.kind not in _DECLARED:
                 raise node.error(f"the declaration <{node.kind}> is not supported", suggestion(node.kind, _DECLARED))
             key = ("namedsort" if node.kind == "partition" else node.kind, node.attribute("id"))

@@ -29,13 +29,14 @@ class Structure:
     groups: list[Group] = field(default_factory=list)
     declarations: list[Node] = field(default_factory=list)
     finals: list[Node] = field(default_factory=list)
+    _resolved: dict[str, str] = field(default_factory=dict)
 
     def of_kind(self, kind: str) -> dict[str, Node]:
         return {name: node for name, node in self.nodes.items() if node.kind == kind}
 
     def resolve(self, user: Node, attribute: str) -> str:
         """The place or transition that an attribute names, through any chain of references."""
-        seen = set()
+        seen = set[str]()
         while True:
             name = user.attribute(attribute)
             if name not in self.nodes:
@@ -43,7 +44,9 @@ class Structure:
             node = self.nodes[name]
             if user.kind in _REFERENCES and _REFERENCES.get(node.kind, node.kind) != _REFERENCES[user.kind]:
                 raise user.error(f"<{user.kind}> refers to '{name}', which is a <{node.kind}>")
-            if node.kind not in _REFERENCES:
+            if node.kind not in _REFERENCES or name in self._resolved:
+                name = self._resolved.get(name, name)
+                self._resolved.update(dict.fromkeys(seen, name))
                 return name
             if name in seen:
                 raise node.error(f"the reference '{name}' leads back to itself")

@@ -6,7 +6,7 @@ from collections import Counter
 
 from petri.errors import EvaluationError
 from petri.formats.pnml.dialects import Counts
-from petri.formats.pnml.document import Node
+from petri.formats.pnml.document import Node, limit_depth
 from petri.formats.pnml.multisets import Bag, Row, copy
 from petri.formats.pnml.sorts import Colours, Declarations, Sort, describe
 from petri.formats.pnml.structure import Link, Structure
@@ -35,7 +35,8 @@ def read_symmetric(structure: Structure, counts: Counts) -> tuple[list[Place], l
 
 
 def _term(label: Node) -> Node:
-    return label.needed("structure").only()
+    limit_depth(term := label.needed("structure").only())
+    return term
 
 
 def _place_sort(place: Node, declarations: Declarations) -> Sort:

@@ -10,9 +10,10 @@ from math import prod
 from typing import NamedTuple
 
 from petri.errors import suggestion
-from petri.formats.pnml.document import Node
+from petri.formats.pnml.document import ASSOCIATIVE, Node
 from petri.formats.pnml.multisets import Algebra, Bag, Row
 from petri.formats.pnml.sorts import BOOL, INTEGER, MOST_TOKENS, Colours, Declarations, Sort, describe
+from petri.logic.arithmetic import MAX_BITS
 from petri.logic.goals import FALSE, conjunction, disjunction, equal, negation
 from petri.logic.terms import TRUE, Call, Term, Var, compound, is_ground, make_list
 
@@ -40,7 +41,7 @@ def operands(node: Node, number: int | None = None) -> list[Node]:
     found, stack = [], node.parts()[::-1]
     while stack:
         part = stack.pop()
-        if part.kind == "subterm" or (part.kind == node.kind and part.kind in ("and", "or", "add")):
+        if part.kind == "subterm" or (part.kind == node.kind and part.kind in ASSOCIATIVE):
             stack += part.parts()[::-1]
         else:
             found.append(part)
@@ -118,8 +119,10 @@ class Terms:
             return Value((colours,), (term,))
         named = self.declarations.find("namedoperator", node, "declaration")
         self._expansions += 1
-        if named in self._expanding or self._expansions > _MOST_EXPANSIONS:
-            raise node.error(f"the operator '{name}' is defined by itself, or expands too far")
+        if named in self._expanding:
+            raise node.error(f"the operator '{name}' is defined by itself")
+        if self._expansions > _MOST_EXPANSIONS:
+            raise node.error(f"the operator '{name}' expands too far: the limit is {_MOST_EXPANSIONS:,} uses")
         parameters = [each for part in named.parts("parameter") for each in part.parts("variabledecl")]
         given = operands(node) if len(node) else []
         if len(given) != len(parameters):
@@ -302,6 +305,6 @@ def _arithmetic(node: Node, left: Term, right: Term) -> Term:
     if not isinstance(left, int) or not isinstance(right, int):
         return Call(name, (left, right))
     result: int = _EXACT[name](left, right)
-    if result.bit_length() > 10_000:
-        raise node.error("the number is too large")
+    if result.bit_length() > MAX_BITS:
+        raise node.error(f"the number is too large: the limit is {MAX_BITS:,} bits")
     return result
