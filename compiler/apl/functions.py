@@ -11,11 +11,13 @@ from functools import lru_cache
 from itertools import product
 from typing import Any
 
-from compiler.apl.plans import freeze, own_number, prepend, thaw, width
+from compiler.apl.plans import IF, TEST, WHILE, freeze, own_number, prepend, thaw, width
 from compiler.apl.printing import outline, query_text, statement_text
 from petri.errors import EvaluationError
 from petri.logic.beliefs import BeliefBase
 from petri.logic.goals import location, operands
+from petri.logic.limits import has_more_parts
+from petri.logic.printing import brief
 from petri.logic.solver import solve
 from petri.logic.terms import NIL, TRUE, Struct, Term, Var, is_ground, make_list, split_list, variables
 from petri.logic.terms import rewrite as rewritten
@@ -23,6 +25,7 @@ from petri.logic.unify import Bindings, resolve, survey, unify
 
 _RULE = "_R"  # how the names of a thawed rule's variables begin
 _SHOWN = "_"
+_MOST_OUTLINED = 200
 
 
 def _elements(term: Term) -> list[Term]:
@@ -141,6 +144,10 @@ def holds(beliefs: BeliefBase, query: Term) -> bool:
 
 @lru_cache(maxsize=1024)
 def _outlined(statement: Term) -> str:
+    """A large statement is cut short: this is asked at every step, which must not cost more as a term grows."""
+    subject = statement.args[0] if type(statement) is Struct and statement.name in (TEST, IF, WHILE) else statement
+    if has_more_parts(subject, _MOST_OUTLINED):
+        return brief(thaw(subject, _SHOWN))
     return statement_text(thaw(freeze(thaw(statement)), _SHOWN), whole=False)
 
 

@@ -8,6 +8,7 @@ from itertools import product
 
 from compiler.eccs.revision import Mind, spelt_out
 from compiler.eccs.templates import arguments, elements, opened
+from petri.logic.classical import check_instances
 from petri.logic.formulas import ground_terms
 from petri.logic.modal import entails
 from petri.logic.terms import Struct, Term, Var, compound, is_ground, row_order, signature, substitute, variables
@@ -123,6 +124,7 @@ class Inquiry:
         bindings: list[Binding] = [{}]
         for atom in _needed(formula):
             stored = self._atoms.get(signature(atom), ())
+            check_instances(len(bindings) * len(stored), formula)
             bindings = [
                 binding | found
                 for binding in bindings
@@ -131,6 +133,8 @@ class Inquiry:
                 if (found := matched(pattern, known)) is not None
             ]
         free = variables(formula)
+        if bindings and len(bindings[0]) < len(free):
+            check_instances(len(bindings) * len(self._domain) ** (len(free) - len(bindings[0])), formula)
         for binding in bindings:
             rest = [variable for variable in free if variable not in binding]
             for values in product(self._domain if rest else (), repeat=len(rest)):

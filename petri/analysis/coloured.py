@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from petri.analysis.limits import Depths, Memory
 from petri.analysis.model import Move
 from petri.engine.bags import Bag, Held, Index, Sleepers
 from petri.engine.machine import Compiled, Machine, Offer, RawMode
@@ -90,6 +91,7 @@ class ColouredModel:
         self._moves: dict[RawMode, Move] = {}
         self._loaded: Entries = frozenset()
         self._cached = 0
+        self._depths, self._memory = Depths(), Memory()
         self._always = self._number(self._machine.always, (), 1)
         self.start = self.state_of(initial_marking(net))
 
@@ -99,6 +101,7 @@ class ColouredModel:
         return tuple(sorted([self._always, *held]))
 
     def successors(self, state: State) -> list[tuple[Move, State]]:
+        self._memory.check()
         current = frozenset(state)
         return [(move, tuple(sorted(after))) for move, after in self.moves(current)]
 
@@ -184,8 +187,10 @@ class ColouredModel:
                         buckets.setdefault(key(self.entries[number].token), set()).add(number)
 
     def _number(self, bag: Bag, token: Token, copies: int) -> int:
-        number = self._numbers.setdefault((bag, token, copies), len(self.entries))
-        if number == len(self.entries):
+        number = self._numbers.get((bag, token, copies))
+        if number is None:
+            self._depths.note(bag.place, token)
+            number = self._numbers[bag, token, copies] = len(self.entries)
             self.entries.append(Entry(bag, token, copies))
             self._in_bag.setdefault(bag, []).append(number)
             for key, buckets in self._groupings.get(bag, ()):

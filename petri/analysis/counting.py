@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from typing import TypeAlias
 
+from petri.analysis.limits import Memory
 from petri.analysis.pumping import Pump, find_pump, is_monotone
 from petri.analysis.stepping import ColouredStepper, PackedStepper
 
@@ -27,6 +28,7 @@ class Count:
         self.cyclic = False
         self.pump: Pump | None = None
         self._limit, self._progress = limit, progress
+        self._memory = Memory()
         self._goes_back = False  # whether some edge fails to lead to the next level, as one in each cycle must
         self._monotone = is_monotone(stepper.model.net)
         self._pump_search = FIRST_PUMP_SEARCH, self.most_tokens  # the states and tokens to pass before the next
@@ -51,6 +53,7 @@ class Count:
                 edges += len(targets)
                 reached.update(targets)
             self._progress(min(len(seen) + len(reached), self._limit), self.edges + edges)
+            self._memory.check()
             if len(reached) > self._limit + room + _BATCH:
                 reached = set(self._first(room + 1, reached - seen))
         new = reached - seen

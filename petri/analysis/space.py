@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from petri.analysis.backends import model_for
 from petri.analysis.coloured import ColouredModel
 from petri.analysis.counting import Count, Progress
+from petri.analysis.limits import report
 from petri.analysis.model import Outgrown
 from petri.analysis.native.choosing import either
 from petri.analysis.packed import PackedModel
@@ -19,6 +20,7 @@ from petri.engine.marking import Marking
 from petri.engine.telling import Status, beliefs, ending
 from petri.engine.views import Shown, Views
 from petri.errors import InputError, Span
+from petri.logic.limits import Exhausted
 from petri.net.model import Net
 
 if TYPE_CHECKING:
@@ -91,9 +93,9 @@ def explore(
 ) -> StateSpace:
     """Search a net's markings, breadth first.
 
-    It stops early at `max_states`, at a proof that the net is unbounded, or at Ctrl-C. `progress` is called now and
-    then with the states and edges so far. With `reduce`, a program's interleavings that make no difference are left
-    out: the counts shrink, and all else stays.
+    It stops early at `max_states`, at a proof that the net is unbounded, at another limit, or at Ctrl-C.
+    `progress` is called now and then with the states and edges so far. With `reduce`, a program's interleavings that
+    make no difference are left out: the counts shrink, and all else stays.
     """
     if max_states < 1:
         raise InputError("max_states must be at least 1")
@@ -149,6 +151,9 @@ def _count(model: PackedModel | ColouredModel, limit: int, progress: Progress) -
             count.run()
         except Outgrown:
             continue
+        except Exhausted as limit_reached:
+            report(limit_reached)
+            return count
         except KeyboardInterrupt:
             return count
         if not (isinstance(model, ReducedModel) and count.complete and model.must_repeat()):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from math import prod
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from petri.engine.bags import Bag, PathTree
@@ -14,6 +15,7 @@ from petri.engine.marking import Marking
 from petri.engine.matching import Joins, anchor_of, generate_match
 from petri.engine.opposites import are_opposite
 from petri.errors import EvaluationError, PetriError
+from petri.logic.limits import Exhausted
 from petri.logic.printing import show
 from petri.logic.terms import Term, Var, order, row_order
 from petri.net.model import FOREVER, Net, Place, Token, Transition
@@ -24,6 +26,8 @@ RawMode: TypeAlias = tuple[Any, ...]
 
 Offer: TypeAlias = tuple[Any, ...]
 """Like a `RawMode`, but with all the rows that each member could use: their product may be too large to list."""
+
+MAX_MODES = 100_000
 
 B = TypeVar("B", bound=Bag)
 
@@ -89,6 +93,9 @@ class Compiled:
         if not self.clauses:
             return (offer,)
         head, clauses = offer[: -self.clauses], offer[-self.clauses :]
+        if prod([len(ways) for clause in clauses for ways in clause]) > MAX_MODES:
+            message = f"the members can take this step together in more than {MAX_MODES:,} ways, the limit"
+            raise self.blame(Exhausted(message))
         return (head + rows for rows in product(*(product(*ways) for ways in clauses)))
 
     def pick(self, offer: Offer, random: Callable[[], float]) -> RawMode:

@@ -76,7 +76,7 @@ class Joins(GuardSearch):
         index = bag.index(bound)
         key = self._named(values[0] if len(bound) == 1 else row(values))
         self._watch(index.on_remove if negative else index.on_add, key)
-        self.loops.loop(token, f"{constant(index.buckets)}.get({key}, ())")
+        self.loop(token, f"{constant(index.buckets)}.get({key}, ())")
         self.match_fields(arc, token, skip=bound)
         return token
 
@@ -208,6 +208,7 @@ class Clause:
 
     def add(self, joins: Joins) -> None:
         inner = joins.fork()
+        inner.repeated = True
         inner.names = {variable: name for variable, name in joins.names.items() if variable in self._needs}
         (member,) = inner.declare([self._each.member])
         inner.enable(self._each.arcs, self._each.guard, {*self._own, *variables(*fields(self._each.arcs))})

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from petri.engine.machine import Compiled, RawMode
 from petri.engine.marking import Marking
-from petri.errors import Span
+from petri.errors import EvaluationError, Span
 from petri.logic.functions import members
 from petri.logic.goals import location
 from petri.logic.printing import show
@@ -16,6 +16,8 @@ from petri.logic.terms import CONS, NIL, Store, Struct, Term, Text, Var, row_ord
 from petri.net.model import Net, Phrase, Place, Token
 
 Status: TypeAlias = Literal["succeeded", "failed", "deadlocked", "limit"]
+
+MAX_GROWTH = 2_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +69,19 @@ class Narrator:
 
     def __init__(self) -> None:
         self._values: dict[Compiled, Callable[[RawMode], tuple[Term, ...]]] = {}
+        self._longest = self._growth = 0
+
+    def _watched(self, text: str) -> str:
+        """Were a term to grow at every firing, the trace would grow with the square of the run's length."""
+        if len(text) > self._longest:
+            self._longest = len(text)
+            self._growth += len(text)
+            if self._growth > MAX_GROWTH:
+                raise EvaluationError(
+                    f"ever longer terms fill more than {MAX_GROWTH:,} characters of the trace, the limit",
+                    hint="look for a term that keeps growing; --quiet makes no trace",
+                )
+        return text
 
     def event(self, mode: RawMode) -> Event:
         step: Compiled = mode[0]
@@ -76,9 +91,10 @@ class Narrator:
             self._values[step] = step.evaluator([*actions, transition.agents, *transition.note])
         values, cut = self._values[step](mode), 2 * len(transition.actions)
         acts = tuple(
-            Act(_names(values[2 * i]), show(values[2 * i + 1]), a.message) for i, a in enumerate(transition.actions)
+            Act(_names(values[2 * i]), self._watched(show(values[2 * i + 1])), a.message)
+            for i, a in enumerate(transition.actions)
         )
-        return Event(acts, _names(values[cut]), words(values[cut + 1 :]), transition.span)
+        return Event(acts, _names(values[cut]), self._watched(words(values[cut + 1 :])), transition.span)
 
 
 def ending(net: Net, marking: Marking) -> Status:

@@ -15,6 +15,13 @@ from petri.logic.printing import brief, show
 from petri.logic.terms import Store, Term, is_ground, order, substitute, variables
 from petri.logic.unify import name_anonymous
 
+MAX_INSTANCES = 250_000
+
+
+def check_instances(count: int, formula: Term) -> None:
+    if count > MAX_INSTANCES:
+        raise EvaluationError(f"{brief(formula)} has more than {MAX_INSTANCES:,} instances to try, the limit")
+
 
 class Theory(Store):
     """Updates return a new theory. Unless `modal`, `bel` and `goal` terms are atoms like any other.
@@ -85,7 +92,7 @@ class Theory(Store):
     def _entailed(self, formula: Term, source: Iterable[Term]) -> Iterator[Term]:
         """The instances that follow, over the ground terms of `source`. Conjuncts are bound one at a time."""
         domain = [] if is_ground(formula) else ground_terms(source, self.modal)
-        stack = [(formula, conjuncts(formula))]
+        stack, tried = [(formula, conjuncts(formula))], 0
         while stack:
             whole, parts = stack.pop()
             if not all(self.entails(part) for part in parts if is_ground(part)):
@@ -95,6 +102,8 @@ class Theory(Store):
                 yield whole
                 continue
             free = variables(parts[0])
+            tried += len(domain) ** len(free)
+            check_instances(tried, formula)
             for values in product(domain, repeat=len(free)):
                 binding = dict(zip(free, values, strict=True))
                 if self.entails(substitute(parts[0], binding)):

@@ -10,12 +10,14 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Set
 from copy import copy
 from inspect import CO_VARARGS
+from itertools import compress
 from typing import Any, Self
 
 from petri.errors import EvaluationError, InputError, Span, suggestion
 from petri.logic.arithmetic import COMPARISONS, OPERATIONS, evaluate
 from petri.logic.functions import FUNCTIONS
 from petri.logic.goals import FALSE, OR, location, operands
+from petri.logic.limits import allowance
 from petri.logic.printing import show
 from petri.logic.pycode import Loops, Module, row
 from petri.logic.terms import (
@@ -53,6 +55,7 @@ class Search:
         self.loops = Loops()
         self.names: dict[Var, str] = {}
         self.at: Span | None = None
+        self.repeated = False  # whether what is added next runs inside a loop
 
     def fork(self) -> Self:
         """A search of its own that starts with what is bound here."""
@@ -65,6 +68,15 @@ class Search:
         names = {variable: self.module.fresh() for variable in given}
         self.names.update(names)
         return list(names.values())
+
+    def loop(self, target: str, iterable: str) -> None:
+        """Add a loop. Those inside another can multiply, so their rounds count against one limit for each call."""
+        if self.repeated:
+            if not self.module.prelude:
+                self.module.prelude.append(f"work = {self.call(allowance(self.at))}")
+            iterable = self.call(compress, iterable, "work")
+        self.repeated = True
+        self.loops.loop(target, iterable)
 
     def knows(self, term: Term) -> bool:
         return all(part in self.names for part in open_parts(term) if type(part) is Var)
@@ -217,7 +229,7 @@ class Search:
             inner.solve(branch, needed)
             solution = row(inner.value(variable) for variable in new)
             found.append(f"*[{inner.loops.comprehension(solution)}]")
-        self.loops.loop(row(self.declare(new)), f"dict.fromkeys([{', '.join(found)}])")
+        self.loop(row(self.declare(new)), f"dict.fromkeys([{', '.join(found)}])")
 
     def is_own(self, goal: Term) -> bool:
         """Whether the goal belongs to `other` even though a built-in has its name."""

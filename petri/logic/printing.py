@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from petri.errors import EvaluationError
+from petri.logic import limits
 from petri.logic.goals import location
 from petri.logic.terms import CONS, NIL, Call, Store, Struct, Term, Text, Var, split_list
 
 _LOOSEST = 1200
 _ARGUMENT = 999
+_UNMEASURED = 10_000  # a text of more pieces is measured before the rest is written
 _RELATIONS = ("=", "\\=", "==", "\\==", "@<", "@>", "@=<", "@>=", "is", "<", ">", "=<", ">=", "=:=", "=\\=")
 
 # An operator's priority, then the highest priority that each operand may have without brackets.
@@ -38,7 +41,7 @@ def show(term: Term, *, quoted: bool = False) -> str:
         return _name(term, quoted)
     written: list[str] = []
     stack: list[_Piece] = [(term, _LOOSEST)]
-    after_minus = False
+    after_minus = measured = False
     while stack:
         piece = stack.pop()
         if not isinstance(piece, str):
@@ -48,9 +51,25 @@ def show(term: Term, *, quoted: bool = False) -> str:
                 written.append(" ")
             written.append(piece)
             after_minus = False
+            if not measured and len(written) > _UNMEASURED:
+                measured = True
+                _check_size(term)
         else:
             after_minus = bool(written) and written[-1] == "-"
     return "".join(written)
+
+
+def _check_size(term: Term) -> None:
+    """A term that shares its parts can be small in memory and endless in print."""
+    known: dict[Term, int] = {}
+    pending = [term]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Store):
+            pending += part.facts()
+        elif limits.measure(part, sum, known) > limits.MAX_PARTS:
+            message = f"the term {brief(part)} has more than {limits.MAX_PARTS:,} parts, the limit for writing it out"
+            raise EvaluationError(message)
 
 
 def _would_merge(before: str, after: str, after_minus: bool) -> bool:

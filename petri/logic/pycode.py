@@ -16,6 +16,7 @@ class Module:
         self._constants: list[Any] = []
         self._named: dict[int, str] = {}
         self._count = 0
+        self.prelude: list[str] = []  # the first statements of its functions
 
     def constant(self, value: Any) -> str:
         if id(value) not in self._named:
@@ -29,7 +30,7 @@ class Module:
 
     def function(self, parameters: Iterable[str], body: Iterable[str]) -> Callable[..., Any]:
         """Define a function that sees the constants. Functions that differ only in those share their code."""
-        lines = [f"  {line}" for line in body]
+        lines = [f"  {line}" for line in (*self.prelude, *body)]
         head = [f"def bind({', '.join(self._named.values())}):", f" def generated({', '.join(parameters)}):"]
         function: Callable[..., Any] = _binder("\n".join([*head, *lines, " return generated"]))(*self._constants)
         return function

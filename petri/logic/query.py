@@ -8,9 +8,11 @@ from typing import Any, TypeAlias
 
 from petri.errors import EvaluationError, InputError, Span
 from petri.logic.beliefs import BeliefBase
+from petri.logic.builtins import Context
 from petri.logic.codegen import Search
 from petri.logic.functions import belief_base, members
 from petri.logic.goals import located
+from petri.logic.limits import check_answers
 from petri.logic.printing import show
 from petri.logic.pycode import Module, row
 from petri.logic.rules import Rules, unsupported
@@ -70,8 +72,13 @@ class Query:
         *body, _ = search.loops.appending("found", answer)
         if not self._outputs and body[-1].endswith("found.append(())"):
             body[-1] = body[-1].replace("found.append(())", "return [()]")
-        result = f"return found if len(found) < 2 else sorted(set(found), key={constant(row_order)})"
+        result = f"return found if len(found) < 2 else {search.call(self._in_order, 'found')}"
         return search.module.function(parameters, [other_rules, "found = []", *body, result])
+
+    def _in_order(self, found: Answers) -> Answers:
+        distinct = set(found)
+        check_answers(len(distinct), self._at)
+        return sorted(distinct, key=row_order)
 
     def _solve(self, base: BeliefBase, *values: Term) -> Answers:
         from petri.logic.solver import holds, solve
@@ -120,10 +127,10 @@ class _FactSearch(Search):
         relation, name = self.module.constant((*key, positive)), self.module.fresh()
         if len(bound) > 1:
             values = row(self.value(args[i]) for i in bound)
-            self.loops.loop(name, f"base.matching_on({relation}, {row(map(str, bound))}, {values})")
+            self.loop(name, f"base.matching_on({relation}, {row(map(str, bound))}, {values})")
         else:
             index = f", {bound[0]}, {self.value(args[bound[0]])}" if bound else ""
-            self.loops.loop(name, f"base.matching({relation}{index})")
+            self.loop(name, f"base.matching({relation}{index})")
         for i, arg in enumerate(args):
             self.match(arg, f"{name}.args[{i}]")
 
@@ -139,7 +146,11 @@ class GuardSearch(Search):
                 self._among(element, self.call(members, self.value(elements)))
             case Struct("between", (low, high, element)):
                 limits = map(self._number, (low, high))
-                self._among(element, self.call(_between, *limits, self.module.constant(self.at)))
+                values = self.call(_between, *limits, self.module.constant(self.at))
+                if self.knows(element):
+                    self.loops.test(self.call(_in_range, self.value(element), values))
+                else:
+                    self._among(element, self.call(_all_of, values, self.module.constant(self.at)))
             case Struct("findall", (template, inner_goal, result)):
                 inner = self.fork()
                 inner.solve(inner_goal, set(variables(template)))
@@ -153,7 +164,7 @@ class GuardSearch(Search):
         compiled = self.module.constant(Query(query, inputs, outputs, self.at))
         answers = f"{compiled}.answers({', '.join(map(self.value, [base, *inputs]))})"
         if outputs:
-            self.loops.loop(row(self.declare(outputs)), answers)
+            self.loop(row(self.declare(outputs)), answers)
         else:
             self.loops.test(answers)
 
@@ -162,7 +173,7 @@ class GuardSearch(Search):
             self.loops.test(f"{self.value(element)} in {values}")
         else:
             name = self.module.fresh()
-            self.loops.loop(name, values)
+            self.loop(name, values)
             self.match(element, name)
 
 
@@ -172,8 +183,18 @@ def _between(low: Term, high: Term, at: Span | None) -> range:
     return range(low, high + 1)
 
 
+def _in_range(value: Term, values: range) -> bool:
+    return type(value) is int and value in values  # for anything else, `in` would try every number
+
+
+def _all_of(values: range, at: Span | None) -> range:
+    return Context("between", at, "").range(values.start, values.stop)
+
+
 def _as_set(terms: Iterable[Term]) -> Term:
-    return make_list(sorted(set(terms), key=order))
+    distinct = set(terms)
+    check_answers(len(distinct), None)
+    return make_list(sorted(distinct, key=order))
 
 
 def compile_goal(

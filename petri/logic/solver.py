@@ -13,6 +13,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from petri.errors import EvaluationError
+from petri.logic import limits
 from petri.logic.beliefs import BeliefBase, fact_order
 from petri.logic.builtins import Context
 from petri.logic.predicates import Predicate, predicates_of
@@ -35,6 +36,7 @@ def solve(base: BeliefBase, goal: Term, wanted: Sequence[Var], given: Mapping[Va
     """
     solutions = _solutions(base, _query(goal, tuple(wanted), base.rules), given)
     rows = {variant(tuple([resolve(variable, bindings) for variable in wanted]), "_") for bindings in solutions}
+    limits.check_answers(len(rows), None)
     return sorted(rows, key=row_order)
 
 
@@ -54,7 +56,7 @@ def _solutions(base: BeliefBase, first: Step, given: Mapping[Var, Term] | None) 
     try:
         return search.run(first, bindings)
     except EvaluationError:
-        if search.steps > MAX_STEPS:
+        if search.steps > MAX_STEPS or search.allowed < 0:
             raise
     # Which error comes first depends on the order of the facts, so the one to report is found in a fixed order.
     return _Search(base, repeatable=True).run(first, bindings)
@@ -96,6 +98,7 @@ class _Search:
         self.inlined: set[Term] = set()
         self.open_goals: set[tuple[Step, Row]] = set()
         self.steps = 0
+        self.allowed = limits.MAX_WORK  # what is left for work of any kind
 
     def run(self, first: Step, bindings: Bindings) -> list[Bindings]:
         runs = [_Scope(self, first, bindings, None, ordered=False).run()]
@@ -144,6 +147,9 @@ class _Scope:
         while tasks:
             step, bindings, table = tasks.pop()
             kind, watch = step.kind, step.watch or table.watch
+            search.allowed -= 1
+            if search.allowed < 0:
+                limits.too_much_work(step.at)
             if watch:
                 table.watch = watch
                 search.spend(1, watch)
@@ -194,6 +200,7 @@ class _Scope:
             tried += 1
             if self._unify(goal, fact, step.then, bindings, table) and one_will_do:
                 return
+        self._search.allowed -= tried
         if watch := table.watch:
             self._search.spend(tried // 2, watch)
 
@@ -205,6 +212,7 @@ class _Scope:
             made = [solution[1] for solution in solutions]
             walked = sum(len(split_list(term)[0]) for term in (*args, *made)) if name.isidentifier() else 0
             self._search.spend(len(solutions) + walked // 4 + survey(args)[1], watch)
+        self._search.allowed -= len(solutions)
         for left, right in reversed(solutions):
             self._unify(left, right, step.then, bindings, table)
 

@@ -124,6 +124,7 @@ TRUE = "true"
 NIL = "[]"
 CONS = "[|]"
 NEGATION = "~"  # `~p` is the explicit negation of `p`
+MAX_OPEN_PARTS = 1_000_000  # a shared subterm counts each time
 
 
 def struct(name: str, args: tuple[Term, ...]) -> Struct:
@@ -185,13 +186,19 @@ def is_ground(term: Term) -> bool:
 
 def open_parts(*terms: Term) -> Iterator[Term]:
     """Every subterm that is not ground, parents first, left to right."""
-    stack = list(reversed(terms))
+    stack, parts = list(reversed(terms)), 0
     while stack:
         term = stack.pop()
         if not is_ground(term):
             yield term
             if isinstance(term, Struct | Call):
                 stack.extend(reversed(term.args))
+                if (parts := parts + len(term.args)) > MAX_OPEN_PARTS:
+                    raise _too_large()
+
+
+def _too_large() -> EvaluationError:
+    return EvaluationError(f"a term with variables has more than {MAX_OPEN_PARTS:,} parts, the limit")
 
 
 def variables(*terms: Term) -> list[Var]:
@@ -205,6 +212,7 @@ def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
         return term
     done: list[Term] = []
     stack: list[tuple[Term, bool]] = [(term, False)]
+    parts = 0
     while stack:
         part, visited = stack.pop()
         if is_ground(part):
@@ -218,6 +226,8 @@ def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
         else:
             stack.append((part, True))
             stack.extend((arg, False) for arg in reversed(part.args))
+            if (parts := parts + len(part.args)) > MAX_OPEN_PARTS:
+                raise _too_large()
     return done[0]
 
 

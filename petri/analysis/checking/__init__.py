@@ -18,6 +18,7 @@ from petri.analysis.checking.linear import Lasso, accepted_run
 from petri.analysis.checking.stuttering import watched
 from petri.analysis.checking.syntax import Property, Reader
 from petri.analysis.checking.vocabulary import Vocabulary
+from petri.analysis.limits import report
 from petri.analysis.model import Model, Outgrown
 from petri.analysis.native.choosing import either
 from petri.analysis.packed import PackedModel
@@ -25,6 +26,7 @@ from petri.analysis.reduction import ReducedModel, is_reducible
 from petri.analysis.space import MAX_STATES
 from petri.engine.machine import Mode
 from petri.errors import InputError, Problem, Span
+from petri.logic.limits import Exhausted
 from petri.logic.temporal import Automaton, negated, parts, subformulas
 from petri.logic.terms import Term
 from petri.net.model import Net
@@ -95,6 +97,8 @@ class Checker:
                 return self._decide(model, wanted, progress)
             except Outgrown:
                 continue
+            except Exhausted as limit:
+                return report(limit)
 
     def _decide_reduced(self, progress: Progress) -> set[int]:
         """Decide those that partial-order reduction keeps, and return their numbers."""
@@ -118,7 +122,10 @@ class Checker:
         """Verdicts that do not count yet."""
         trial = copy(self)
         trial.verdicts, trial._limit = [Verdict(p.text, None, None, p.warnings) for p in self._properties], limit
-        trial._decide(model, wanted, progress)
+        try:
+            trial._decide(model, wanted, progress)
+        except Exhausted as limit_reached:
+            report(limit_reached)
         return trial.verdicts
 
     def _decide(self, model: Model, wanted: set[int], progress: Progress) -> None:
@@ -128,7 +135,10 @@ class Checker:
             return self._decide_invariants(model, invariants, progress)
         search = _Search(Graph(model, self._atoms, self._limit, progress), self._atoms, self._fair, self._limit)
         for i, property in undecided.items():
-            self._settle(i, *search.decide(property))
+            try:
+                self._settle(i, *search.decide(property))
+            except Exhausted as limit:
+                report(limit)
         return None
 
     def _decide_invariants(self, model: Model, bad: dict[int, Term], progress: Progress) -> None:

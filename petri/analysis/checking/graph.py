@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias
 
 from petri.analysis.checking.atoms import Atom, Did, Knows, Tests
+from petri.analysis.limits import Memory
 from petri.analysis.model import Model, Move, State
 from petri.engine.machine import Compiled, RawMode
 from petri.logic.printing import show
@@ -63,6 +64,7 @@ class Graph:
         self.complete = True
         self.nodes: list[tuple[State, int]] = []
         self._limit, self._progress, self._edges = limit, progress, 0
+        self._memory = Memory()
         self._tests = [
             (1 << i, self.tests.of(atom)) for i, atom in enumerate(atoms) if not isinstance(atom, Did | Knows)
         ]
@@ -82,6 +84,7 @@ class Graph:
 
     def point(self, node: int) -> Point:
         if node not in self._points:
+            self._memory.check()
             self._points[node] = self._look_at(*self.nodes[node])
             self._edges += len(self._points[node].edges)
             if node % 1024 == 0:

@@ -8,6 +8,7 @@ from petri.analysis.checking.atoms import Atom, Did, Knows, Test, Tests
 from petri.analysis.checking.graph import Progress
 from petri.analysis.checking.linear import Lasso
 from petri.analysis.checking.syntax import Property
+from petri.analysis.limits import Memory
 from petri.analysis.model import Model, Move, State
 from petri.logic.temporal import TEMPORAL, negated, parts, subformulas
 from petri.logic.terms import Struct, Term
@@ -64,6 +65,7 @@ def search_invariants(
         (1 << i, tests.of(atom)) for i, atom in enumerate(atoms) if not isinstance(atom, Did | Knows)
     ]
     harmless: set[int] = set()
+    memory = Memory()
     parents: dict[State, State] = {model.start: model.start}
     queue, edges, complete = [model.start], 0, True
     for count, state in enumerate(queue):
@@ -87,6 +89,7 @@ def search_invariants(
         edges += len(moves)
         if count % 4096 == 0:
             progress(len(queue), edges)
+            memory.check()
     return complete
 
 

@@ -8,6 +8,7 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from petri.analysis.checking.graph import Point, Runs, Step
+from petri.analysis.limits import Memory
 from petri.analysis.model import Move
 from petri.logic.components import components
 from petri.logic.temporal import Automaton, Tableau
@@ -45,7 +46,9 @@ class Product:
 
     def grow(self) -> Iterator[int]:
         """Expand all nodes, breadth first, and yield those after which nothing is owed."""
+        memory = Memory()
         while len(self.links) < len(self.nodes):
+            memory.check()
             source = len(self.links)
             node, state = self.nodes[source]
             point = self._runs.point(node)
