@@ -9,7 +9,9 @@ import pytest
 import petri
 from petri.formats import diagram
 from petri.formats.diagram import element_id, layout, positions, render
+from petri.formats.diagram.needs import render_needs
 from petri.formats.diagram.scene import scene_of
+from petri.formats.diagram.style import AGENT_COLOURS
 from petri.net.model import Arc, Group, Net, Place, Transition
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -186,3 +188,23 @@ def test_the_system_dot_comes_first_and_the_wheel_is_the_reserve(plain, tmp_path
     monkeypatch.setenv("PATH", str(tmp_path))
     assert render(plain, "png") == b"system\n"
     assert render(plain, "pdf").startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("name", ["commuter.3apl", "tower.goal"])
+def test_tokens_in_an_agents_subnet_have_its_colour(name):
+    net = petri.load(Path(__file__).parents[2] / "examples" / name)
+    scene = scene_of(net, None, None, True)
+    owned = [(chip.agent, node.group) for node in scene.nodes for chip in node.chips if node.group in net.agents]
+    assert owned and all(agent == group for agent, group in owned)
+    assert f'BGCOLOR="{AGENT_COLOURS[0]}"' in render(net, "dot").decode()
+
+
+@pytest.mark.parametrize("name", ["a" * 17_000, "火" * 6_000, "," * 17_000, "&" * 4_000], ids=lambda name: name[0])
+def test_text_longer_than_graphviz_reads_at_once_is_drawn_whole(name):
+    places = Place(name), Place(name + "x")
+    svg = render(Net("long", places, (Transition("go", (Arc("input", name, ()),)),)), "svg")
+    assert {id: "".join(words(place)) for id, place in elements(svg, "place").items()} == {
+        element_id("place", place.name): place.name for place in places
+    }
+    (needer,) = elements(render_needs([name], [], "svg"), "node").values()
+    assert "".join(words(needer)) == name

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,10 +15,14 @@ Held: TypeAlias = Mapping[str, Mapping[Token, int]]
 
 Kind: TypeAlias = Literal["place", "transition", "stub"]
 
+LONGEST = 2_000
+"""Characters in an id or a line of text. Graphviz refuses a run of 16,384 bytes, and one character may take five."""
+
 
 def element_id(kind: Kind | Literal["group"], name: str) -> str:
     """The SVG id of a place, transition or group. Other characters than ASCII letters and digits become `_hex_`."""
-    return f"{kind}_" + re.sub("[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", name)
+    spelt = re.sub("[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", name)
+    return f"{kind}_{spelt}" if len(spelt) <= LONGEST else f"{kind}__h{hashlib.sha256(spelt.encode()).hexdigest()}"
 
 
 @dataclass(frozen=True)

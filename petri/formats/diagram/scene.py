@@ -17,12 +17,12 @@ def scene_of(net: Net, only: str | None, marking: Held | None, detail: bool) -> 
     exact = detail or not net.language
     groups = _groups(net)
     held = _held(net, marking)
-    owners = {owner(net.place(name), token) for name, tokens in held.items() for token in tokens}
+    owners = {owner(net.place(name), token, net.agents) for name, tokens in held.items() for token in tokens}
     agents = tuple(dict.fromkeys([*net.agents, *sorted(agent for agent in owners if agent is not None)]))
     if only is not None and only not in groups:
         held, only = _tokens_of(only, net, held, agents, groups), None
 
-    nodes = [_place(place, held.get(place.name, {}), exact) for place in net.places]
+    nodes = [_place(place, held.get(place.name, {}), net.agents, exact) for place in net.places]
     nodes += [_transition(transition, exact) for transition in net.transitions]
     nodes = [node for node in nodes if detail or node.look != "plumbing"]
     shown = {node.id for node in nodes}
@@ -65,15 +65,15 @@ def _tokens_of(agent: str, net: Net, held: Held, agents: tuple[str, ...], groups
         listed = f"there are: {', '.join(known[:12])}{', ...' * (len(known) > 12)}" if known else "this net has none"
         raise InputError(f"there is no plan, group or agent '{agent}'", hint=suggestion(agent, known) or listed)
     return {
-        name: {token: count for token, count in tokens.items() if owner(net.place(name), token) == agent}
+        name: {token: count for token, count in tokens.items() if owner(net.place(name), token, net.agents) == agent}
         for name, tokens in held.items()
     }
 
 
-def _place(place: Place, tokens: Mapping[Token, int], exact: bool) -> Node:
+def _place(place: Place, tokens: Mapping[Token, int], agents: tuple[str, ...], exact: bool) -> Node:
     label = place.label or (place.name if exact else "")
     notes = (place.name,) if exact and label != place.name else ()
-    id, held = element_id("place", place.name), chips(place, tokens, exact)
+    id, held = element_id("place", place.name), chips(place, tokens, agents, exact)
     return Node(
         "place", id, place.name, label, place.group, place.look, notes, held, False, place.clock, bool(place.tokens)
     )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from petri.formats.diagram.parts import Chip
+from petri.formats.diagram.parts import LONGEST, Chip
 from petri.formats.diagram.wording import printable
 
 
@@ -35,7 +35,9 @@ def text(words: str) -> str:
 
 
 def font(lines: Sequence[str], size: int, colour: str, bold: bool = False) -> str:
-    body = "<BR/>".join(map(text, lines)) or " "
+    spelt = map(printable, lines)
+    pieces = [line[start : start + LONGEST] for line in spelt for start in range(0, len(line) or 1, LONGEST)]
+    body = "<BR/>".join(map(text, pieces)) or " "
     return f'<FONT FACE="{FONT}" POINT-SIZE="{size}" COLOR="{colour}">{f"<B>{body}</B>" if bold else body}</FONT>'
 
 

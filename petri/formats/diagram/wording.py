@@ -78,15 +78,18 @@ def _guard(guard: Term) -> list[str]:
     return [] if guard == TRUE else [f"[{show(guard)}]"]
 
 
-def owner(place: Place, token: Token) -> str | None:
-    return show(token[place.fields.index("Agent")]) if "Agent" in place.fields else None
+def owner(place: Place, token: Token, agents: Sequence[str]) -> str | None:
+    """The agent that a token names, or else the one whose subnet it is in."""
+    if "Agent" in place.fields:
+        return show(token[place.fields.index("Agent")])
+    return place.group if place.group in agents else None
 
 
-def chips(place: Place, tokens: Mapping[Token, int], exact: bool) -> tuple[Chip, ...]:
+def chips(place: Place, tokens: Mapping[Token, int], agents: Sequence[str], exact: bool) -> tuple[Chip, ...]:
     """Tokens by value if `exact`, else by agent. Those of no agent, or of no value, are dots."""
     counts: Counter[tuple[str, str | None]] = Counter()
     for token in sorted(tokens, key=row_order):
-        agent = owner(place, token)
+        agent = owner(place, token, agents)
         text = _row([_value(field) for field in token]) if exact and token else agent or ""
         counts[text, agent] += tokens[token]
     found = [Chip(_times(text, count), agent) for (text, agent), count in counts.items()]
