@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import count
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from petri.logic.formulas import (
     CACHE_SIZE,
@@ -35,6 +35,7 @@ from petri.logic.formulas import (
 from petri.logic.terms import Struct, Term, signature
 
 FEW_UNITS = 6  # up to this many open units are tried both ways, which is quicker than starting a solver
+FIRST_CONFLICTS = 10_000
 
 _Result = TypeVar("_Result")
 World: TypeAlias = "frozenset[Term]"  # normal forms that are to hold together
@@ -172,7 +173,7 @@ def _solve(forms: Sequence[Term], all_units: Sequence[Term]) -> Search[bool]:
 
     numbers = {unit: number for number, unit in enumerate(all_units, 1)}
     with Solver(name="minisat22", bootstrap_with=_clauses(forms, numbers)) as solver:
-        while solver.solve():
+        while _has_model(solver):
             true = set(solver.get_model())
             needed = walk(_reasons(forms, numbers, true), _introspected)
             values = {unit: numbers[unit] in true for unit in needed}
@@ -183,6 +184,19 @@ def _solve(forms: Sequence[Term], all_units: Sequence[Term]) -> Search[bool]:
             blamed = {*core, *(inner for unit in core for inner in _introspected(unit))}
             solver.add_clause([-numbers[unit] if values[unit] else numbers[unit] for unit in blamed])
     return False
+
+
+def _has_model(solver: Any) -> bool:
+    """Solve in growing slices, between which Python sees Ctrl-C.
+
+    `solve` would catch the signal itself, raise an error of its own and leave the signal blocked for good.
+    """
+    conflicts = FIRST_CONFLICTS
+    while True:
+        solver.conf_budget(conflicts)
+        if (answer := solver.solve_limited(expect_interrupt=True)) is not None:
+            return bool(answer)
+        conflicts += conflicts // 4 + 1
 
 
 def _clauses(forms: Sequence[Term], numbers: dict[Term, int]) -> list[list[int]]:

@@ -1,5 +1,8 @@
 """The prover against the axioms, and against brute force over small Kripke models."""
 
+import os
+import subprocess
+import sys
 from random import Random
 
 import pytest
@@ -90,3 +93,33 @@ def test_the_cache_is_bounded(method, monkeypatch):
     monkeypatch.setattr(modal, "CACHE_SIZE", 8)
     assert all(entails([parse_term(f"bel(j,and(p({n}),q))")], parse_term(f"bel(j,p({n}))")) for n in range(50))
     assert len(modal._answers) <= 8
+
+
+@pytest.mark.parametrize(("pigeons", "fit"), [(6, True), (7, False)])
+def test_solving_in_slices_gives_the_whole_answer(pigeons, fit, monkeypatch):
+    from pysat.examples.genhard import PHP
+    from pysat.solvers import Solver
+
+    monkeypatch.setattr(modal, "FIRST_CONFLICTS", 1)
+    with Solver(name="minisat22", bootstrap_with=PHP(6).clauses[7 - pigeons :]) as solver:
+        assert modal._has_model(solver) is fit
+
+
+INTERRUPTED = """
+import os, signal, subprocess
+from pysat.examples.genhard import PHP
+from pysat.solvers import Solver
+from petri.logic.modal import _has_model
+signal.signal(signal.SIGINT, signal.default_int_handler)
+solver = Solver(name="minisat22", bootstrap_with=PHP(20).clauses)
+try:
+    subprocess.Popen(f"sleep 0.1; kill -INT {os.getpid()}", shell=True)
+    _has_model(solver)
+except KeyboardInterrupt:
+    print(signal.SIGINT in signal.pthread_sigmask(signal.SIG_BLOCK, []))
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it sends a POSIX signal")
+def test_ctrl_c_in_the_solver_is_a_keyboard_interrupt_and_stays_unblocked():
+    assert subprocess.check_output([sys.executable, "-c", INTERRUPTED], text=True, timeout=60) == "False\n"
