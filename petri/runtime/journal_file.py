@@ -24,6 +24,7 @@ CREATE TABLE run (
 CREATE TABLE records (number INTEGER PRIMARY KEY, terms TEXT NOT NULL, events TEXT NOT NULL);
 CREATE TABLE snapshots (record INTEGER PRIMARY KEY, state TEXT NOT NULL);
 """
+_DURABLE = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON"  # on macOS a plain fsync stops at the drive's cache
 _PAGE = 256
 
 
@@ -100,6 +101,8 @@ class JournalFile:
         with self._doing("open"):
             with suppress(FileExistsError):
                 path.touch(exist_ok=False)
+            if os.name == "nt":  # there a file can be removed only once nobody has it open
+                self._held.callback(_remove, path)
             try:
                 before = path.stat()
                 lock = self._held.enter_context(closing(sqlite3.connect(path, timeout=0, isolation_level=None)))
@@ -123,7 +126,7 @@ class JournalFile:
             for stale in ("petri-draft", "petri-draft-wal", "wal", "shm"):  # left by a crash, with no journal
                 self._beside(stale).unlink(missing_ok=True)
             with closing(sqlite3.connect(draft, isolation_level=None)) as database:
-                database.executescript(f"PRAGMA journal_mode = OFF; PRAGMA synchronous = FULL; BEGIN; {_SCHEMA}")
+                database.executescript(f"PRAGMA journal_mode = OFF; {_DURABLE}; BEGIN; {_SCHEMA}")
                 database.execute("INSERT INTO run VALUES (?, ?, ?, ?, ?, ?, ?, ?)", header)
                 database.execute("COMMIT")
                 database.execute("PRAGMA journal_mode = WAL")
@@ -133,10 +136,20 @@ class JournalFile:
         with self._doing("read"):
             if self._reader is None:
                 self._path.stat()
-                # A connection that may write tidies up after itself, but would also recover someone else's log.
-                mode = "ro" if self._beside("wal").exists() or self._beside("journal").exists() else "rw"
-                self._reader = sqlite3.connect(f"{self._path.as_uri()}?mode={mode}", uri=True, isolation_level=None)
+                self._reader = sqlite3.connect(
+                    f"{self._path.as_uri()}?{self._access()}", uri=True, isolation_level=None
+                )
             return self._reader.execute(sql, values).fetchall()
+
+    def _access(self) -> str:
+        """A connection that may write tidies up after itself, but would also recover someone else's log.
+
+        Any but an immutable one makes a log, which takes a writable folder, and a writable journal to remove it again.
+        """
+        if self._beside("wal").exists() or self._beside("journal").exists():
+            return "mode=ro"
+        writable = os.access(self._path, os.W_OK) and os.access(self._path.parent, os.W_OK)
+        return "mode=rw" if writable else "mode=ro&immutable=1"
 
     def _close_reader(self) -> None:
         if self._reader is not None:
@@ -170,7 +183,7 @@ class JournalFile:
         with self._doing("write"):
             if self._writer is None:
                 self._writer = self._held.enter_context(closing(sqlite3.connect(self._path)))
-                self._writer.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
+                self._writer.executescript(f"PRAGMA journal_mode = WAL; {_DURABLE}")
             with self._writer as database:
                 database.execute("INSERT INTO records VALUES (?, ?, ?)", (number, terms, events))
                 if state is not None:

@@ -1,5 +1,6 @@
 import asyncio
 import json
+import os
 import shutil
 import sqlite3
 import time
@@ -278,3 +279,19 @@ def test_a_journal_of_version_1_resumes(path):
             run = petri.run(counter(4), actions=actions, journal=file, quiet=file is quiet)
         assert (run.status, run.beliefs, keys) == ("succeeded", {"a": ["bumped", "n(4)"]}, ["sample-3", "sample-4"])
     assert [act.action for act in replayed(path).actions][1::2] == ["bump"] * 4
+
+
+def test_a_name_may_hold_what_is_special_in_a_uri(tmp_path):
+    path = tmp_path / "file a&mode=memory#%41é.db"
+    assert outcome(petri.run(dice(), max_steps=5, journal=path)) == outcome(replayed(path))
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("part", ["file", "folder"])
+def test_a_read_only_journal_is_read_without_making_a_file_beside_it(path, part, monkeypatch):
+    run = petri.run(dice(), max_steps=5, journal=path)
+    closed = path if part == "file" else path.parent
+    monkeypatch.setattr(os, "access", lambda name, _: name != closed)  # permissions would not hold the superuser back
+    with read_journal(path) as past:
+        assert len(list(past.firings())) == run.steps
+        assert list(path.parent.iterdir()) == [path]
