@@ -1,11 +1,17 @@
 """The native engine against the packed one."""
 
+import json
+import os
+import subprocess
+import sys
+
 import pytest
 
 import petri
 from petri.analysis.checking import Checker
 from petri.analysis.native import choosing
 from petri.errors import InputError, Span
+from petri.formats.json_net import to_json
 from tests.analysis.unfoldable import unfoldable_net
 
 pytest.importorskip("numba")
@@ -140,3 +146,37 @@ def test_a_damaged_or_unwritable_cache_is_made_again(tmp_path):
     path.write_bytes(path.read_bytes()[:-1])
     assert cached(path, lambda: b"third") == b"third"
     assert cached(path / "under a file", lambda: b"fourth") == b"fourth"
+
+
+@pytest.mark.parametrize(
+    ("assembly", "why"),
+    [
+        ("define i32 @f(i64 %a, i64 %b, i64 %c, i64 %d) { ret i32 0 }", "calling convention"),
+        (
+            "declare void @NRT_incref()\n"
+            "define i32 @f(i64* %r, {i8}** %e, i64 %a, i64 %b, i64 %c, i64 %d) { ret i32 0 }",
+            "needs NRT_incref",
+        ),
+    ],
+)
+def test_code_that_would_crash_is_not_loaded(assembly, why):
+    from petri.analysis.native.library import object_code
+
+    with pytest.raises(TypeError, match=why):
+        object_code(assembly, "f")
+
+
+def test_a_numba_that_cannot_compile_leaves_the_search_to_python(tmp_path):
+    (tmp_path / "net.json").write_text(to_json(switches(3)))
+    command = [sys.executable, "-m", "petri", "explore", tmp_path / "net.json", "--engine", "native", "--json"]
+    settings = {"NUMBA_DISABLE_JIT": "1", "XDG_CACHE_HOME": str(tmp_path)}
+    done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["states"] == 8
+    assert "numba cannot compile" in done.stderr
+
+
+def test_the_kernel_loads_so_that_these_tests_do_not_compare_python_with_itself(caplog):
+    from petri.analysis.native import library
+
+    assert petri.explore(switches(3), engine="native").states == 8
+    assert library._engine.cache_info().currsize == 1 and not caplog.messages

@@ -13,7 +13,7 @@ LARGEST = 2**62
 
 
 class Unsuited(Exception):
-    """The numbers are too large for machine words, so the search is left to Python."""
+    """The numbers are too large for machine words, or there is no kernel, so the search is left to Python."""
 
 
 class Layout:
