@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -25,6 +26,8 @@ WORKER_SECONDS = 30.0
 
 _AHEAD = 4
 """Tasks handed out for each worker. Results are taken in order, so no more than these are ever held."""
+
+_MOST_ON_WINDOWS = 61  # `ProcessPoolExecutor` refuses more
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ def own_functions(net: Net) -> list[str]:
     """The functions that another process could not find by the name of the net's language."""
     language = languages().get(net.language) if net.language else None
     known = language.functions() if language else {}
-    return sorted(name for name, function in net.functions.items() if known.get(name) is not function)
+    return sorted(name for name, f in net.functions.items() if known.get(name) not in (f, getattr(f, "__wrapped__", f)))
 
 
 _net = lru_cache(maxsize=2)(from_json)
@@ -70,6 +73,8 @@ def local(net: Net, max_steps: int | None, jobs: int) -> Iterator[Workers]:
         return
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     text, pool = to_json(net), ProcessPoolExecutor(jobs, initializer=_end_with_parent)
     try:
         yield Workers(lambda: jobs, lambda s: pool.submit(tally_text, text, s.start, s.stop, max_steps).result)

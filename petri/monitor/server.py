@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from werkzeug import Request, Response
+from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.serving import WSGIRequestHandler, make_server
 
 from petri.errors import InputError, PetriError
@@ -76,7 +77,8 @@ class Monitor:
 
     def _answer(self, request: Request) -> Response:
         host = request.headers.get("Host", "")
-        if host not in (f"{HOST}:{self.port}", f"localhost:{self.port}"):
+        addressed = host if ":" in host else f"{host}:80"  # browsers leave the default port out
+        if addressed not in (f"{HOST}:{self.port}", f"localhost:{self.port}"):
             return _json({"error": "unknown host"}, 403)
         if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
             return _json({"error": "another site may not call the monitor"}, 403)
@@ -91,6 +93,8 @@ class Monitor:
         try:
             arguments = _arguments(request.get_data(), _CALLS[name])
             return _json(self._worker.submit(getattr(self._watch, name), **arguments).result(), 200)
+        except RequestEntityTooLarge:
+            return _json({"error": f"a request may have at most {_LARGEST_REQUEST:,} bytes"}, 413)
         except PetriError as error:
             return _json({"error": error.problems[0].message}, 400)
 

@@ -70,3 +70,8 @@ def test_a_busy_port_gets_a_clear_message(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = cli("monitor", FIRE, "--port", taken.getsockname()[1])
     assert (result.exit_code, "address already in use" in result.stderr) == (2, True)
+
+
+def test_too_long_a_request_is_told_so_in_json(post):
+    body = json.dumps({"position": 0, "text": "a" * 100_000})
+    assert post("/query", body) == (413, {"error": "a request may have at most 100,000 bytes"})
