@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from petri.errors import InputError, Problem, Span
@@ -84,6 +86,11 @@ class TreeReader:
     def fault(self, message: str, at: Any, hint: str = "") -> None:
         """`at` is a span, a token or a tree."""
         self.problems.append(Problem(message, at if isinstance(at, Span) else self.span(at), hint))
+
+
+def stem_of(file: str) -> str:
+    """A file's name as an agent's. Some file systems decompose accents, which a program's text does not."""
+    return unicodedata.normalize("NFC", PurePath(file).stem.strip("<>"))
 
 
 def quote(text: str) -> str:

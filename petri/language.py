@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from petri.errors import Span
+from petri.errors import InputError, Span
 from petri.net.model import Net
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
 
 
 @dataclass(frozen=True)
@@ -58,5 +61,21 @@ def languages() -> Mapping[str, Language]:
     """The installed languages, by name."""
     from importlib.metadata import entry_points
 
-    found: list[Language] = [entry.load() for entry in entry_points(group="petri.languages")]
+    found = [_load(entry) for entry in entry_points(group="petri.languages")]
     return {language.name: language for language in sorted(found, key=lambda language: language.name)}
+
+
+def _load(entry: EntryPoint) -> Language:
+    """A front end that cannot be loaded refuses its own files, and leaves the other languages working."""
+    try:
+        language = entry.load()
+        if isinstance(language, Language):
+            return language
+        fault = "it is not a Language"
+    except (Exception, SystemExit) as error:
+        fault = f"{type(error).__name__}: {error}"
+
+    def refuse(*_: object, **__: object) -> Net:
+        raise InputError(f"the front end for {entry.name}, {entry.value}, cannot be loaded: {fault}")
+
+    return Language(entry.name, (f".{entry.name.lower()}",), refuse)

@@ -10,7 +10,7 @@ from pathlib import PurePath
 from typing import Any
 
 from petri.errors import InputError, Span, suggestion
-from petri.language import Language, languages
+from petri.language import Language, Option, languages
 from petri.net.model import Net
 from petri.source import STANDARD_INPUT, Source, read_verbatim
 from petri.source.typography import plain_characters, plain_lines
@@ -38,11 +38,11 @@ def _one(sources: Sequence[Source]) -> Source:
     return sources[0]
 
 
-def _read_json(sources: Sequence[Source]) -> Net:
+def _read_json(sources: Sequence[Source], functions: Mapping[str, Any] | None = None) -> Net:
     from petri.formats.json_net import from_json
 
     name, text = _one(sources)
-    return from_json(text, name)
+    return from_json(text, name, functions)
 
 
 def _read_pnml(sources: Sequence[Source]) -> Net:
@@ -59,7 +59,8 @@ def _read_pnml(sources: Sequence[Source]) -> Net:
 
 def readable() -> Mapping[str, Language]:
     """The installed languages, and the formats of stored nets."""
-    stored = [Language("json", (".json",), _read_json), Language("pnml", (".pnml", ".xml"), _read_pnml)]
+    functions = Option("functions", "a hand-built net's own functions")
+    stored = [Language("json", (".json",), _read_json, (functions,)), Language("pnml", (".pnml", ".xml"), _read_pnml)]
     return {**{language.name: language for language in stored}, **languages()}
 
 

@@ -117,5 +117,8 @@ def test_a_language_from_outside_gets_every_command(tmp_path):
 
     assert re.search(r"bob +thanks\(ann\) +a.script:2\nsucceeded", petri_says("run", "a.script"))
     assert petri_says("check", "a.script", "-p", "did(ann, greets) leadsto did(bob, thanks)").startswith("holds")
+    with (installed / "entry_points.txt").open("a") as entry_points:
+        entry_points.write("broken = no_such_module:LANGUAGE\n")
+    assert "cannot be loaded: ModuleNotFoundError" in petri_says("run", "a.script", "--language", "broken")
     assert petri_says("draw", "a.script") == "wrote a.svg\n"
     assert petri_says("compile", "bad.script").startswith("bad.script:2:1: error: expected three words\n    hello")

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from pathlib import PurePath
 from typing import Any
 
 from lark import Token
 
 from compiler.apl import syntax as s
 from compiler.apl.reader import DEEPEST, Parsed, Reader
-from compiler.parsing import one_of, quote
+from compiler.parsing import one_of, quote, stem_of
 from petri.errors import Problem, Span, suggestion
 from petri.logic.beliefs import BeliefBase
 from petri.logic.goals import NOT, conjunction, located, operands
@@ -63,7 +62,7 @@ class AgentReader(Reader):
 
     def _name(self) -> tuple[str, Span]:
         if (section := self.only("program")) is None:
-            return PurePath(self.file).stem.strip("<>") or "agent", Span(self.file, 1, 1)
+            return stem_of(self.file) or "agent", Span(self.file, 1, 1)
         token: Any = section.children[1]
         name = str(token) if token.type == "WORD" else self.literal(token)
         name = name.value if isinstance(name, Text) else str(name)

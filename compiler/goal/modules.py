@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import PurePath
-
 from lark import Token, Tree
 
 from compiler.goal import syntax as s
 from compiler.goal.checks import fact_fault, goal_fault, literals
 from compiler.goal.reader import Parsed
 from compiler.goal.rules import RuleReader
-from compiler.parsing import quote
+from compiler.parsing import quote, stem_of
 from petri.errors import Problem, Span
 from petri.logic.beliefs import BeliefBase
 from petri.logic.classical import Theory, conflict
@@ -25,7 +23,7 @@ _DEFAULTS = {"init": ("linearall", "always"), "event": ("linearall", "always"), 
 
 
 def agent_name(source: Source) -> str:
-    return PurePath(source.name).stem.strip("<>")
+    return stem_of(source.name)
 
 
 class AgentReader(RuleReader):

@@ -117,7 +117,7 @@ class _Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("a cluster needs Dask", hint="pip install 'petri-agents[cluster]'") from None
+            raise InputError("a cluster needs Dask", hint="pip install 'dask[distributed]'") from None
         try:
             self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:

@@ -76,7 +76,7 @@ def _functions(
     found = {name: _guarded(name, f) if f is own.get(name) else f for name, f in {**own, **given}.items()}
     if missing := [name for name in needed if name not in found]:
         names = ", ".join(f"'{name}'" for name in missing)
-        hint = f"install the language '{language}'" if language and not installed else "pass `functions` to from_json"
+        hint = f"install the language '{language}'" if language and not installed else "pass `functions` to petri.load"
         raise InputError(f"$.functions: the net calls {names}, which nothing here defines", hint=hint)
     return found
 

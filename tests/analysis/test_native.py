@@ -133,7 +133,7 @@ def test_without_numba_there_is_one_hint(monkeypatch, caplog):
     choosing._hint.cache_clear()
     assert petri.explore(switches(7)).states == 128 and not caplog.messages
     assert petri.explore(switches(10)).states == 1024
-    assert ["petri-agents[fast]" in message for message in caplog.messages] == [True]
+    assert ["pip install numba" in message for message in caplog.messages] == [True]
     with pytest.raises(InputError, match="needs numba"):
         petri.explore(switches(1), engine="native")
 

@@ -113,7 +113,7 @@ def test_a_missing_extra(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = cli("simulate", HARBOUR, "--cluster", "inproc://unused")
     assert result.exit_code == 2
-    assert "petri-agents[cluster]" in result.stderr
+    assert "dask[distributed]" in result.stderr
 
 
 def test_an_unreachable_scheduler(cli, monkeypatch):

@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 
-@pytest.mark.parametrize("folder", ["mallet", "cast", "apl", "eccs", "goal", "metatem", "properties", "editors", "contest"])
+@pytest.mark.parametrize(
+    "folder", ["mallet", "cast", "apl", "eccs", "goal", "metatem", "properties", "editors", "contest"]
+)
 def test_the_acceptance_cases_pass(shared, folder):
     command = Path(sysconfig.get_path("scripts"), "petri")
     done = subprocess.run(

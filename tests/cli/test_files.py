@@ -196,3 +196,14 @@ def test_wrong_arguments_get_one_line(cli, arguments, message):
     (line,) = result.stderr.splitlines()
     assert result.exit_code == 2
     assert message in line
+
+
+def test_the_python_api_takes_pasted_properties_decomposed_file_names_and_a_stored_nets_functions(tmp_path):
+    net = petri.loads("init module { beliefs { p. } } main module { program { } }", "goal", name="Zoe\u0308.goal")
+    assert petri.check(net, "bel(‘Zoë’,\u00a0p)").holds is True
+    functions = {"shout": str.upper}
+    builder = (
+        petri.NetBuilder("n", functions).place("p", ["a"]).place("q").transition("t", {"p": "X"}, {"q": "@shout(X)"})
+    )
+    petri.save(builder.build(), tmp_path / "n.json")
+    assert petri.run(petri.load(tmp_path / "n.json", functions=functions)).marking == {"q": {("A",): 1}}

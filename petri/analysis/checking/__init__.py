@@ -30,6 +30,7 @@ from petri.logic.limits import Exhausted
 from petri.logic.temporal import Automaton, negated, parts, subformulas
 from petri.logic.terms import Term
 from petri.net.model import Net
+from petri.source.typography import plain_characters
 
 NO_DEADLOCK = "always not deadlock"
 _SHORTENING = 200_000
@@ -68,7 +69,10 @@ def check(
     single = property is None or isinstance(property, str)
     texts = [NO_DEADLOCK] if property is None else [property] if isinstance(property, str) else property
     checker = Checker(
-        net, [(text, Span("<property>", number)) for number, text in enumerate(texts, 1)], fair, max_states
+        net,
+        [(plain_characters(text), Span("<property>", number)) for number, text in enumerate(texts, 1)],
+        fair,
+        max_states,
     )
     checker.decide()
     return checker.verdicts[0] if single else checker.verdicts

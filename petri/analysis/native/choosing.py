@@ -12,7 +12,7 @@ from petri.analysis.native.layout import Unsuited
 
 T = TypeVar("T")
 
-INSTALL = "pip install 'petri-agents[fast]'"
+INSTALL = "pip install numba"
 
 WORTH_LOADING = 10_000
 WORTH_COMPILING = 500_000
