@@ -13,6 +13,7 @@ from petri.logic.terms import CONS, NIL, Call, Store, Struct, Term, Text, Var, s
 _LOOSEST = 1200
 _ARGUMENT = 999
 _UNMEASURED = 10_000  # a text of more pieces is measured before the rest is written
+_WIDEST_DECIMAL = 14_000  # bits; Python declines to write a longer integer in decimal
 _RELATIONS = ("=", "\\=", "==", "\\==", "@<", "@>", "@=<", "@>=", "is", "<", ">", "=<", ">=", "=:=", "=\\=")
 
 # An operator's priority, then the highest priority that each operand may have without brackets.
@@ -89,7 +90,7 @@ def _pieces(term: Term, limit: int, quoted: bool) -> list[_Piece]:
     if isinstance(term, Store):
         return ["{", *_arguments(term.facts()), "}"]
     if not isinstance(term, Struct | Call):
-        return [repr(term)]
+        return [hex(term) if type(term) is int and term.bit_length() > _WIDEST_DECIMAL else repr(term)]
     if found := location(term):
         return [(found[1], limit)]
     if operation := _operation(term):

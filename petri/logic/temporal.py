@@ -14,7 +14,7 @@ from petri.logic.terms import Struct, Term, compound
 
 TEMPORAL = ("start", "next", "until", "last", "since")
 MAX_EFFORT = 100_000_000  # in comparisons of two ways
-_EFFORT_PER_SUBFORMULA = 50
+_EFFORT_PER_SUBFORMULA = 100
 
 
 def negated(formula: Term) -> Term:
