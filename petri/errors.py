@@ -32,7 +32,7 @@ class Problem:
     def __str__(self) -> str:
         lines = [f"{self.span}: error: {self.message}" if self.span else f"error: {self.message}"]
         if self.span and self.source_line:
-            column = max(self.span.column - 1, 0)
+            column = min(max(self.span.column - 1, 0), len(self.source_line))
             start = max(column - _WIDEST_EXCERPT // 2, 0) if len(self.source_line) > _WIDEST_EXCERPT else 0
             excerpt = self.source_line[start : start + _WIDEST_EXCERPT].replace("\t", " ")
             lines += [f"    {excerpt}", f"    {' ' * (column - start)}^"]

@@ -75,7 +75,7 @@ def performatives(agent: syntax.Agent) -> dict[tuple[str, Direction], Performati
 
 def _tree(source: Source) -> Any:
     try:
-        tree = parse_tree(_PACKAGE, source, _WORDS)
+        tree: Any = parse_tree(_PACKAGE, source, _WORDS)
     except InputError as error:
         raise _clearer(error) from None
     limit_depth(tree, _DEEPEST, source.name)

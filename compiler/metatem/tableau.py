@@ -112,7 +112,8 @@ class Tableau:
             branch = stack.pop()
             self.work += 1
             if self.work > MOST_WORK:
-                raise EvaluationError("there are too many ways to meet this agent's rules to look ahead through them")
+                message = "there are too many ways to meet this agent's rules to look ahead through them"
+                raise EvaluationError(f"{message}: the limit is {MOST_WORK:,} steps")
             if todo := branch.todo & ~branch.done:
                 number = next(numbers(todo & ~self._choices or todo))
                 stack += self._ways(number, branch._replace(done=branch.done | 1 << number))

@@ -150,5 +150,8 @@ def elapse(clocks: Sequence[Bag], time: Any) -> None:
 
 
 def _less(left: float, time: float) -> float:
-    rest = max(round(left - time, 9), 0)  # rounded, so that deadlines which are equal on paper stay equal
+    try:
+        rest = max(round(left - time, 9), 0)  # rounded, so that deadlines which are equal on paper stay equal
+    except OverflowError:  # a whole number beyond any float
+        return max(int(left) - int(time), 0)
     return int(rest) if rest == int(rest) else rest

@@ -11,10 +11,11 @@ from petri.engine.scheduler import Scheduler
 from petri.engine.telling import Act, Narrator, Status, beliefs, ending
 from petri.engine.ticks import Tick, Ticker
 from petri.engine.views import Shown, Views
-from petri.errors import InputError
+from petri.errors import EvaluationError, InputError
 from petri.net.model import Net
 
 MAX_STEPS = 100_000
+MAX_FIRINGS_IN_TICK = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,12 @@ def observed_run(
         ended = steps < limit or scheduler.choose() is None
         return result(net, scheduler.machine.marking(), ended, steps, seed, actions)
     ticker, ticks, steps = Ticker(scheduler.machine), list[Tick](), 0
+    firings = 0
     while steps < limit and scheduler.run(1, watch):
+        if (firings := firings + 1) > MAX_FIRINGS_IN_TICK:
+            raise EvaluationError(f"a tick does not end: the limit is {MAX_FIRINGS_IN_TICK:,} firings")
         if ticker.has_ticked():
-            steps += 1
+            steps, firings = steps + 1, 0
             if keep:
                 ticks.append(ticker.tick())
     run = result(net, scheduler.machine.marking(), steps < limit, steps, seed, actions)

@@ -101,6 +101,8 @@ class _Checker:
         yield from self.node(place)
         yield from _one_of("role", place.role, get_args(Role))
         yield from self.tokens(place, place.tokens)
+        if place.waiting or any(view.place == place.name for view in self.net.views):
+            yield from (f"more than one field is called '{name}'" for name in _repeated(place.fields))
         if place.clock and not self.lengths[place.name]:
             yield "a clock's tokens need a last field for the time left"
         if place.role == "beliefs":

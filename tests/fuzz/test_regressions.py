@@ -7,6 +7,7 @@ import pytest
 import petri
 from petri.analysis.workers import own_functions
 from petri.formats.json_net import from_json, to_json
+from tests.fuzz.extremes import PLAIN
 from tests.fuzz.targets import SMALL, example, replay_trace
 
 
@@ -35,3 +36,58 @@ def test_a_trace_is_refused_at_every_depth_near_that_which_json_can_read():
 def test_a_closed_comment_at_the_start_is_not_blamed_for_an_early_end():
     with pytest.raises(petri.InputError, match="expected a name, but found the end of the file"):
         petri.loads("/* nothing yet */", "metatem")
+
+
+X = {"var": "X"}
+
+
+def stored(place, arcs=(), transition=None, **rest):
+    """A net with one place, and one transition with arcs of these kinds and patterns."""
+    arcs = [{"kind": kind, "place": "p", "pattern": pattern} for kind, pattern in arcs]
+    nodes = {"places": [{"name": "p", **place}], "transitions": [{"name": "t", "arcs": arcs, **(transition or {})}]}
+    return from_json(json.dumps({"format": "petri-net", "version": 1, "name": "n", **nodes, **rest}))
+
+
+def test_a_tick_that_never_ends_is_refused(monkeypatch):
+    monkeypatch.setattr("petri.engine.running.MAX_FIRINGS_IN_TICK", 500)
+    assert petri.run(example("printer.metatem"), max_steps=100).steps == 100
+    net = stored({"tokens": [[[], 1]], "transient": True}, [("input", []), ("output", [])], ticks=1)
+    with pytest.raises(petri.EvaluationError, match="a tick does not end: the limit is 500 firings"):
+        petri.run(net)
+
+
+def test_a_number_too_long_for_decimal_is_shown_in_hexadecimal():
+    with pytest.raises(petri.InputError, match=r"the token \(0xf{9000}\) is listed twice"):
+        stored({"tokens": [[[{"hex": "f" * 9000}], 1]] * 2})
+
+
+def test_a_column_beyond_its_line_points_at_the_end():
+    with pytest.raises(petri.InputError) as caught:
+        stored({"group": "none", "span": ["a", 1, 10**30]}, sources={"a": "xy"})
+    assert str(caught.value).splitlines()[1:] == ["    xy", "      ^"]
+
+
+def test_a_fraction_of_time_can_pass_on_a_clock_beyond_any_float():
+    net = stored({"clock": True, "tokens": [[[10**400], 1], [[1.5], 1]]}, [("input", [X])], {"timeout": True})
+    assert petri.run(net).steps == 2
+
+
+def test_a_view_needs_distinct_fields():
+    with pytest.raises(petri.InputError, match="more than one field is called 'X'"):
+        stored({"fields": ["X", "X"]}, views=[{"name": "v", "place": "p", "agent": X, "value": X}])
+
+
+def test_a_python_range_without_a_step_is_refused():
+    first, last, step = (f'<object type="int">{number}</object>' for number in (0, 5, 0))
+    kind = f'<type domain="range"><first>{first}</first><last>{last}</last><step>{step}</step></type>'
+    tokens = f"<multiset><item><value>{first}</value><multiplicity>1</multiplicity></item></multiset>"
+    with pytest.raises(petri.InputError, match="this <place> cannot be read"):
+        petri.loads(
+            PLAIN.replace("$", f'<place id="p">{kind}<initialMarking>{tokens}</initialMarking></place>'), "pnml"
+        )
+
+
+def test_quotations_in_a_query():
+    assert petri.check(example("shopper.goal"), r"bel(shopper, 'a\x41\' = aA)").holds
+    with pytest.raises(petri.InputError, match="1:15: error: this quotation is not closed"):
+        petri.check(example("shopper.goal"), "bel(shopper, " + "\\'" * 20_000 + ")")

@@ -23,7 +23,8 @@ from petri.logic.terms import Struct, Term, Var, compound, signature
 
 DEEPEST = 100
 _MOST_DIGITS = 30
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_ESCAPE = r"\\x[0-9a-fA-F]+\\|\\."
+_QUOTED = rf"""'(?:[^'\\]|{_ESCAPE})*+'|"(?:[^"\\]|{_ESCAPE})*+\""""
 _TOKEN = re.compile(rf"\s*(\w+|{_QUOTED}|<->|->|<=|>=|==|!=|&&|\|\||\[\]|<>|\S|$)")
 _NAME = re.compile(rf"\s*({_QUOTED}|[^,()\s]+)")
 _BEFORE_BRACE = re.compile(rf"\s*({_QUOTED}|[^{{\s]+)")
@@ -312,6 +313,8 @@ class _Parser:
         """The term that runs up to a bracket outside its own."""
         start, depth = self._at, 0
         while self.peek() and (depth or self.peek() != until):
+            if self.peek() in ("'", '"'):
+                self.refuse("this quotation is not closed")
             depth += {"(": 1, ")": -1}.get(self._take(), 0)
         if not self.peek():
             self.refuse(f"expected '{until}' after this", at=start)

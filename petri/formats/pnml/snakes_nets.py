@@ -61,7 +61,7 @@ def _at(node: Node) -> Iterator[None]:
         yield
     except InputError as error:
         raise error._locate({}, node.span) from None
-    except (SnakesError, SyntaxError, ValueError, TypeError, MemoryError) as error:
+    except (SnakesError, ArithmeticError, SyntaxError, ValueError, TypeError, MemoryError) as error:
         raise node.error(f"this <{node.kind}> cannot be read: {error}") from None
 
 
