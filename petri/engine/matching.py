@@ -76,7 +76,8 @@ class Joins(GuardSearch):
         index = bag.index(bound)
         key = self._named(values[0] if len(bound) == 1 else row(values))
         self._watch(index.on_remove if negative else index.on_add, key)
-        self.loop(token, f"{constant(index.buckets)}.get({key}, ())")
+        single = bag.place.role == "beliefs" and 0 in bound  # an agent has one base, so this multiplies nothing
+        (self.loops.loop if single else self.loop)(token, f"{constant(index.buckets)}.get({key}, ())")
         self.match_fields(arc, token, skip=bound)
         return token
 
