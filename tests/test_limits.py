@@ -149,3 +149,25 @@ def test_the_page_states_the_values_in_the_code():
     assert len(rows) > 15
     for value, module, name in rows:
         assert getattr(import_module(module), name) == int(value.replace(",", "")), name
+
+
+def pigeons(holes):
+    """One pigeon more than there are holes, each in a hole of its own."""
+    from functools import reduce
+    from itertools import combinations
+
+    from petri.logic.terms import compound
+
+    birds = range(holes + 1)
+    placed = [reduce(lambda a, b: compound("or", a, b), (compound("in", p, h) for h in range(holes))) for p in birds]
+    pairs = [(compound("in", p, h), compound("in", q, h)) for h in range(holes) for p, q in combinations(birds, 2)]
+    return placed + [compound("not", compound("and", *pair)) for pair in pairs]
+
+
+def test_a_hard_formula_is_given_up(monkeypatch):
+    from petri.logic import modal
+
+    assert not modal.satisfiable(pigeons(4))
+    monkeypatch.setattr(modal, "MAX_CONFLICTS", 2000)
+    with pytest.raises(petri.EvaluationError, match="limited to 2,000 conflicts"):
+        modal.satisfiable(pigeons(12))

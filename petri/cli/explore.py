@@ -112,7 +112,7 @@ def _print_space(net: Net, space: StateSpace, max_states: int) -> None:
     elif space.states == max_states:
         print(f"stopped at the limit of {size}; raise it with --max-states")
     else:
-        print(f"interrupted at {size}")
+        print(f"stopped early at {size}")
     print(f"can deadlock: {_ANSWER[space.deadlock]}")
     print(f"can run for ever: {_ANSWER[space.diverges]}")
     if net.language:

@@ -16,6 +16,7 @@ from functools import lru_cache
 from itertools import count
 from typing import Any, TypeAlias, TypeVar
 
+from petri.errors import EvaluationError
 from petri.logic.formulas import (
     CACHE_SIZE,
     FALSE,
@@ -35,6 +36,7 @@ from petri.logic.formulas import (
 from petri.logic.terms import Struct, Term, signature
 
 FEW_UNITS = 6  # up to this many open units are tried both ways, which is quicker than starting a solver
+MAX_CONFLICTS = 200_000
 FIRST_CONFLICTS = 10_000
 
 _Result = TypeVar("_Result")
@@ -191,12 +193,16 @@ def _has_model(solver: Any) -> bool:
 
     `solve` would catch the signal itself, raise an error of its own and leave the signal blocked for good.
     """
-    conflicts = FIRST_CONFLICTS
-    while True:
+    conflicts, spent = FIRST_CONFLICTS, 0
+    while spent < MAX_CONFLICTS:
         solver.conf_budget(conflicts)
         if (answer := solver.solve_limited(expect_interrupt=True)) is not None:
             return bool(answer)
+        spent += conflicts
         conflicts += conflicts // 4 + 1
+    raise EvaluationError(
+        f"these formulas are too hard to decide: the SAT search is limited to {MAX_CONFLICTS:,} conflicts"
+    )
 
 
 def _clauses(forms: Sequence[Term], numbers: dict[Term, int]) -> list[list[int]]:
