@@ -57,7 +57,8 @@ def test_properties_see_the_same_actions(net):
         ("3apl", "CAPABILITIES { {TRUE} go() {gone} } PG-RULES { <- bell AND NOT gone | {go()} }"),
         (
             "goal",
-            "init module { actionspec { go { pre { not(gone) } post { gone } } } } main module { program { if bel(bell) then go. } }",
+            "init module { actionspec { go { pre { not(gone) } post { gone } } } }"
+            "main module { program { if bel(bell) then go. } }",
         ),
     ],
 )
