@@ -15,7 +15,7 @@ PROGRAMS = {
     "mallet": '(agent a) (start a (main))\n(ioper co-fill () (effects (got WORD -1 "s")))\n'
     "(plan main () (process (Do a (co-fill))))\n",
     "3apl": "PROGRAM \"a\"\nCAPABILITIES { {true} Fill(X) {got(X, -1, 's')} }\nPLANBASE { Fill(WORD) }\n",
-    "goal": "main module {\nbeliefs { fine(WORD). }\ngoals { got(WORD, -1, 's'). }\n"
+    "goal": "main module [exit=nogoals] {\nbeliefs { fine(WORD). }\ngoals { got(WORD, -1, 's'). }\n"
     "program { if bel(fine(X)) then insert(got(X, -1, 's')). }\n}\n",
     "eccs": (EXAMPLES / "request.eccs").read_text(encoding="utf-8"),
     "metatem": (EXAMPLES / "printer.metatem").read_text(encoding="utf-8"),

@@ -257,7 +257,7 @@ def test_what_is_no_database_is_refused(cli):
     Path("p.mallet").write_text(COUNTER.format(1))
     Path("short").write_text("x")
     for name, why in [
-        ("p.mallet", "not a journal"),
+        ("p.mallet", "is an input file"),
         ("short", "not a journal"),
         (".", "not a"),
         ("no/j", "cannot open"),
