@@ -12,7 +12,7 @@ from petri.logic.limits import Exhausted, measure
 from petri.logic.terms import Term
 from petri.net.model import Place, Token
 
-MAX_DEEPENINGS = 2_500
+MAX_DEEPENINGS = 2_100
 MEMORY_SHARE = 0.7
 _SECONDS_BETWEEN_LOOKS = 0.05
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
