@@ -53,7 +53,8 @@ def _steps(rules: Term, past: Term, agenda: Term, received: Term) -> Term:
         late = [number for number in by_age if step.postponed >> number & 1]
         kept = [compound("owed", number) for number in numbers(step.owed & ~step.postponed)]
         kept += [compound("postponed", number, rank) for rank, number in enumerate(late)]
-        waits = [lookahead.wait(number, node) if number in late else 0 for number in by_age]
+        soonest = lookahead.waits(node, step.postponed)
+        waits = [soonest.get(number, 0) for number in by_age]
         found.append(compound("step", make_list(true), make_list(kept), make_list(waits)))
     return make_list(sorted(found, key=order))
 

@@ -2,71 +2,107 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
-from operator import and_, or_
+from operator import or_
+from typing import NamedTuple, TypeAlias
 
-from compiler.metatem.tableau import Step, Tableau
+from compiler.metatem.tableau import Step, Tableau, numbers
 from petri.errors import EvaluationError
-from petri.logic.components import components
+
+Node: TypeAlias = tuple[int, int]
+_ALL = -1
+
+
+class _Component(NamedTuple):
+    """Open nodes from the `first` on, with what the edge into them postpones, and what every edge among them does."""
+
+    first: int
+    entry: int
+    starved: int
 
 
 class Lookahead:
-    """The agent's life in silence, as a graph that grows on demand. A node is a memory with what is owed."""
+    """The agent's life in silence, as a graph. A node is a memory with what is owed.
+
+    The graph can be exponential in the rules, so each question is answered from as little of it as will do.
+    """
 
     def __init__(self, tableau: Tableau, rules: Sequence[tuple[int, int]]) -> None:
         self.tableau, self._rules = tableau, rules
-        self._nodes: list[tuple[int, int]] = []
-        self._numbers: dict[tuple[int, int], int] = {}
-        self._edges: dict[int, list[tuple[int, int]]] = {}
-        self._viable: dict[int, bool] = {}
-        self._waits: dict[tuple[int, int], int] = {}
+        self._viable: dict[Node, bool] = {}
+        self._waits: dict[tuple[Node, int], dict[int, int]] = {}
 
     def fired(self, now: int) -> int:
         return reduce(or_, (1 << then for given, then in self._rules if self.tableau.holds(given, now, now)), 0)
 
-    def steps(self, memory: int, commitments: int, received: int) -> list[tuple[Step, int]]:
+    def steps(self, memory: int, commitments: int, received: int) -> Iterator[tuple[Step, Node]]:
         """The steps that the agent may take, each with the node that it leads to."""
         self.tableau.work = 0
-        steps = [(step, self._after(memory, step)) for step in self.tableau.steps(memory, commitments, received)]
-        self._judge([node for _, node in steps if node not in self._viable])
-        return [(step, node) for step, node in steps if self._viable[node]]
+        return ((step, node) for step, node in self._edges(memory, commitments, received) if self._is_viable(node))
 
-    def wait(self, eventuality: int, node: int) -> int:
-        """The fewest ticks in which an eventuality that is owed at a viable node can be met."""
-        if (eventuality, node) not in self._waits:
-            ticks, level, seen = 1, {node}, {node}
-            while True:
-                edges = [edge for source in level for edge in self._edges[source] if self._viable[edge[0]]]
-                if not all(postponed >> eventuality & 1 for _, postponed in edges):
+    def waits(self, node: Node, eventualities: int) -> dict[int, int]:
+        """The fewest ticks in which each of the eventualities that are owed at a viable node can be met."""
+        if (node, eventualities) not in self._waits:
+            found: dict[int, int] = {}
+            unmet, seen, queue = eventualities, {node}, deque([(node, 1)])
+            while unmet:
+                source, ticks = queue.popleft()
+                for step, target in self._silent(source):
+                    if (met := unmet & ~step.postponed) and self._is_viable(target):
+                        found.update(dict.fromkeys(numbers(met), ticks))
+                        if not (unmet := unmet & ~met):
+                            break
+                    if target not in seen and self._viable.get(target, True):
+                        seen.add(target)
+                        queue.append((target, ticks + 1))
+            self._waits[node, eventualities] = found
+        return self._waits[node, eventualities]
+
+    def _edges(self, memory: int, commitments: int, received: int) -> Iterator[tuple[Step, Node]]:
+        for step in self.tableau.steps(memory, commitments, received):
+            yield step, (self.tableau.remembered(memory, step.true), step.owed)
+
+    def _silent(self, node: Node) -> Iterator[tuple[Step, Node]]:
+        memory, owed = node
+        return self._edges(memory, owed | self.fired(memory), 0)
+
+    def _is_viable(self, start: Node) -> bool:
+        """Whether a node leads to a cycle on which no eventuality is always postponed.
+
+        The search is depth first, and merges the nodes of each cycle that it closes into one component. It stops at the
+        first good cycle, which every node that is still open can reach.
+        """
+        if start in self._viable:
+            return self._viable[start]
+        opened, path = {start: 0}, [(start, self._silent(start))]
+        merged = [_Component(0, _ALL, _ALL)]
+        while path:
+            node, edges = path[-1]
+            for step, target in edges:
+                if target in opened:
+                    starved = step.postponed
+                    while merged[-1].first > opened[target]:
+                        inner = merged.pop()
+                        starved &= inner.starved & inner.entry
+                    merged[-1] = merged[-1]._replace(starved=merged[-1].starved & starved)
+                if self._viable.get(target) or not merged[-1].starved:
+                    self._viable.update(dict.fromkeys(opened, True))
+                    return True
+                if target not in opened and target not in self._viable:
+                    opened[target] = len(opened)
+                    merged.append(_Component(opened[target], step.postponed, _ALL))
+                    path.append((target, self._silent(target)))
                     break
-                ticks, level = ticks + 1, {target for target, _ in edges} - seen
-                seen |= level
-            self._waits[eventuality, node] = ticks
-        return self._waits[eventuality, node]
-
-    def _after(self, memory: int, step: Step) -> int:
-        key = (self.tableau.remembered(memory, step.true), step.owed)
-        if key not in self._numbers:
-            self._numbers[key] = len(self._nodes)
-            self._nodes.append(key)
-        return self._numbers[key]
-
-    def _unjudged(self, node: int) -> list[int]:
-        memory, owed = self._nodes[node]
-        steps = self.tableau.steps(memory, owed | self.fired(memory), 0)
-        self._edges[node] = list(dict.fromkeys((self._after(memory, step), step.postponed) for step in steps))
-        return [target for target, _ in self._edges[node] if target not in self._viable]
-
-    def _judge(self, roots: list[int]) -> None:
-        """A node is viable if it leads to a cycle on which no eventuality is always postponed."""
-        for component in components(roots, self._unjudged):
-            inside = set(component)
-            edges = [edge for node in component for edge in self._edges[node]]
-            starved = reduce(and_, (postponed for target, postponed in edges if target in inside), -1)
-            viable = not starved or any(self._viable[target] for target, _ in edges if target not in inside)
-            self._viable.update(dict.fromkeys(component, viable))
+            else:
+                path.pop()
+                if merged[-1].first == opened[node]:
+                    merged.pop()
+                    while node in opened:
+                        self._viable[opened.popitem()[0]] = False
+        return False
 
 
 def conflict(tableau: Tableau, memory: int, commitments: int, received: int) -> list[int]:
@@ -77,7 +113,7 @@ def conflict(tableau: Tableau, memory: int, commitments: int, received: int) -> 
         rules = [tableau.rules[number] for number in kept]
         theirs = reduce(or_, (tableau.within[commitment] for _, commitment in rules), 0)
         with suppress(EvaluationError):
-            return not Lookahead(tableau, rules).steps(memory, commitments & theirs, received)
+            return not any(Lookahead(tableau, rules).steps(memory, commitments & theirs, received))
         return False
 
     kept = list(range(len(tableau.rules)))

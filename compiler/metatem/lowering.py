@@ -67,10 +67,10 @@ def _unsatisfiable(subnet: Subnet) -> Iterator[Problem]:
     agent, lookahead = subnet.agent, subnet.lookahead
     memory = lookahead.tableau.first_memory
     try:
-        if lookahead.steps(memory, lookahead.fired(memory), 0):
+        if any(lookahead.steps(memory, lookahead.fired(memory), 0)):
             return
     except EvaluationError as error:
-        yield Problem(error.problems[0].message, agent.span, "give independent rules to separate agents")
+        yield Problem(error.problems[0].message, agent.span, error.problems[0].hint)
         return
     first, *others = (agent.rules[n] for n in conflict(lookahead.tableau, memory, lookahead.fired(memory), 0))
     company = "".join(f" together with {quote(str(rule))} (line {rule.span.line})" for rule in others)

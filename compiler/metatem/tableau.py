@@ -17,6 +17,7 @@ from petri.logic.terms import Term, compound
 
 EVENTUALITIES = ("sometime", "until")
 MOST_WORK = 1_000_000
+_SPLIT = "give independent rules to separate agents"
 _TRUE_AT_FIRST = ("start", "weaklast", "heretofore", "zince")
 
 
@@ -104,24 +105,29 @@ class Tableau:
                 return values[1] or (held and values[0])
         return False
 
-    def steps(self, memory: int, commitments: int, received: int) -> list[Step]:
-        """Every way to meet the commitments with nothing else true. Equal commitments are one, met in one way."""
-        found: dict[Step, None] = {}
+    def steps(self, memory: int, commitments: int, received: int) -> Iterator[Step]:
+        """Every way to meet the commitments with nothing else true, "now" before "later".
+
+        Equal commitments are one, met in one way.
+        """
+        found: set[Step] = set()
         stack = [_Branch(commitments, received)]
         while stack:
             branch = stack.pop()
             self.work += 1
             if self.work > MOST_WORK:
                 message = "there are too many ways to meet this agent's rules to look ahead through them"
-                raise EvaluationError(f"{message}: the limit is {MOST_WORK:,} steps")
+                raise EvaluationError(f"{message}: the limit is {MOST_WORK:,} steps", hint=_SPLIT)
             if todo := branch.todo & ~branch.done:
                 number = next(numbers(todo & ~self._choices or todo))
                 stack += self._ways(number, branch._replace(done=branch.done | 1 << number))
             elif more := self._triggered(branch, memory):
                 stack += more
             elif not branch.assumed & ~branch.true and not branch.denied & branch.true:
-                found[Step(branch.true, branch.owed, branch.postponed)] = None
-        return list(found)
+                step = Step(branch.true, branch.owed, branch.postponed)
+                if step not in found:
+                    found.add(step)
+                    yield step
 
     def _ways(self, number: int, branch: _Branch) -> list[_Branch]:
         operator, operands, bit = self.operators[number], self.operands[number], 1 << number

@@ -2,7 +2,7 @@ import pytest
 
 import petri
 from compiler.metatem import tableau
-from petri.errors import InputError
+from petri.errors import EvaluationError, InputError
 from petri.net.validation import validate
 from tests.formats.test_snakes import our_graph, their_graph
 
@@ -127,8 +127,21 @@ def test_wide_and_deep_rules():
 
 def test_too_many_choices_are_refused(monkeypatch):
     monkeypatch.setattr(tableau, "MOST_WORK", 1000)
-    with pytest.raises(InputError, match="too many ways"):
-        compiled("a()[]: " + ";".join(f"true => p{n} or q{n}" for n in range(12)) + ".")
+    choices = ";".join(f"true => p{n} or q{n}" for n in range(12))
+    with pytest.raises(EvaluationError, match=r"<text>:1:1: .*too many ways"):
+        petri.run(compiled(f"a()[]: {choices}."))
+    with pytest.raises(InputError, match=r"<text>:1:1: .*too many ways"):
+        compiled(f"a()[]: {choices}; start => next false.")
+
+
+def test_look_ahead_does_not_list_every_set_of_open_requests():
+    count = 14
+    asks = [f"ask{i}" for i in range(count)]
+    rules = [f"last ask{i} => sometime give{i}" for i in range(count)]
+    rules += [f"true => not (give{i} and give{j})" for i in range(count) for j in range(i)]
+    text = f"b()[{', '.join(asks)}]: start => {' and '.join(asks)}. a({', '.join(asks)})[]: {'; '.join(rules)}."
+    given = [tick["a"] for tick in petri.run(compiled(text)).ticks[2 : 2 + count]]
+    assert sorted(given) == sorted([f"give{i}"] for i in range(count))
 
 
 @pytest.mark.parametrize(("text", "delay"), [(DESK, 1), (CLASH, 2), ("a()[m]: true => m or n. b(m)[]: .", 2)])
