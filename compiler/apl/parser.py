@@ -1,13 +1,4 @@
-"""From 3APL source to a checked syntax tree (`compiler.apl.syntax`).
-
-- `parse(sources, meta=None) -> Program` reads one agent from each source. `meta` is what `--meta` takes: the text of
-  a meta-program, its file, or the name of a built-in interpreter. It replaces every agent's own.
-- `parse_agent(text, meta=None) -> Agent` does the same for the text of a single agent.
-- `parse_meta(text, agent) -> Meta` reads a meta-program, or a built-in's name, for an agent that was read before.
-
-Each raises one `InputError` with all the problems that it found. The built-in interpreters come back as ordinary
-meta-programs.
-"""
+"""From 3APL source to a checked syntax tree (`compiler.apl.syntax`)."""
 
 from __future__ import annotations
 
@@ -53,21 +44,6 @@ def parse(sources: Sequence[Source], meta: str | os.PathLike[str] | None = None)
         problems += _unknown_receivers(agents)
     _refuse(problems, everything)
     return s.Program(tuple(agents), tuple(everything))
-
-
-def parse_agent(text: str, meta: str | None = None) -> s.Agent:
-    return parse([Source.of_text("<text>", text)], meta).agents[0]
-
-
-def parse_meta(text: str, agent: s.Agent) -> s.Meta:
-    source = Source.of_text(_META_TEXT, text)
-    problems: list[Problem] = []
-    try:
-        program = _read_meta((source.name, _meta_tree(source)), agent, problems)
-    except InputError as error:
-        raise error._locate(dict([source])) from None
-    _refuse(problems, [source])
-    return program
 
 
 def _refuse(problems: list[Problem], sources: Sequence[Source]) -> None:

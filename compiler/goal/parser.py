@@ -1,7 +1,6 @@
 """From GOAL source to a checked syntax tree (`compiler.goal.syntax`).
 
 - `parse(sources) -> Program` reads one agent from each source, named after its file.
-- `parse_agent(text, name="agent") -> Agent` does the same for the text of a single agent.
 - `parse_condition(text) -> Condition` reads a lone mental-state condition: `bel(p), not(a-goal(q ; r))`.
 - `parse_actions(text) -> tuple[Action, ...]` reads a lone action, or several joined by `+`.
 - `parse_rule(text) -> Rule` reads a lone rule: `if bel(p) then adopt(q).` The full stop is optional.
@@ -44,10 +43,6 @@ def parse(sources: Sequence[Source]) -> s.Program:
             problems += error.problems
     _refuse(problems, sources)
     return s.Program(tuple(agents), tuple(sources))
-
-
-def parse_agent(text: str, name: str = "agent") -> s.Agent:
-    return parse([Source.of_text(f"{name}.goal", text)]).agents[0]
 
 
 def parse_condition(text: str) -> s.Condition:

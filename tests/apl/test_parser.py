@@ -5,13 +5,17 @@ import pytest
 
 import petri
 from compiler.apl import syntax as s
-from compiler.apl.parser import parse, parse_agent, parse_meta
+from compiler.apl.parser import parse
 from petri.errors import InputError
 from petri.logic.syntax import parse_term as term
 from petri.net.validation import validate
 from petri.source import Source
 
 RULES = "PLANBASE { a } PR-RULES { a <- TRUE | {b}, lazy: b <- TRUE | {} }"
+
+
+def parse_agent(text, meta=None):
+    return parse([Source.of_text("<text>", text)], meta).agents[0]
 
 
 def problems(*texts, meta=None):
@@ -49,8 +53,8 @@ def test_meta_programs_bind_sequence_tighter_than_choice():
     agent = parse_agent(RULES)
     loop = s.Loop(s.Or((s.And((s.Not(s.CanExecute()), s.Applicable("lazy"))), s.Believes("p"))), s.Execute())
     text = "apply(r1); execute + WHILE not canExecute and applicable(lazy) or believes(p) DO execute OD"
-    assert parse_meta(text, agent) == s.Choice((s.Sequence((s.Apply("r1"), s.Execute())), loop))
-    assert agent.meta == parse_meta("while notEmptyPlan do execute + apply(r1) + apply(lazy) od", agent)
+    assert parse_agent(RULES, text).meta == s.Choice((s.Sequence((s.Apply("r1"), s.Execute())), loop))
+    assert agent.meta == parse_agent(RULES, "while notEmptyPlan do execute + apply(r1) + apply(lazy) od").meta
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,10 @@
 import pytest
 
 from compiler.goal import syntax as s
-from compiler.goal.parser import parse_actions, parse_agent, parse_condition, parse_rule
+from compiler.goal.parser import parse, parse_actions, parse_condition, parse_rule
 from petri.errors import InputError
 from petri.logic.syntax import parse_term
+from petri.source import Source
 
 
 def rules(text):
@@ -56,7 +57,7 @@ def test_terms_are_prolog(text):
 )
 def test_errors(text, at, words):
     with pytest.raises(InputError) as caught:
-        parse_agent(text)
+        parse([Source.of_text("agent.goal", text)])
     (problem,) = caught.value.problems
     assert words in str(problem)
     assert problem.span == ("agent.goal", 1, text.index(at) + 1)
