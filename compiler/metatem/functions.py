@@ -47,8 +47,9 @@ def _steps(rules: Term, past: Term, agenda: Term, received: Term) -> Term:
     formulas: list[Any] = tableau.formulas
     ranks = {entry.args[0]: entry.args[1] for entry in _elements(agenda) if entry.name == "postponed"}
     by_age = sorted(numbers(tableau.eventualities), key=lambda number: ranks.get(number, len(ranks)))
+    steps = list(lookahead.steps(*_situation(tableau, past, agenda, received)))  # if too many, before any is a term
     found = []
-    for step, node in lookahead.steps(*_situation(tableau, past, agenda, received)):
+    for step, node in steps:
         true = sorted({*_elements(received), *(formulas[number].args[0] for number in numbers(step.true))})
         late = [number for number in by_age if step.postponed >> number & 1]
         kept = [compound("owed", number) for number in numbers(step.owed & ~step.postponed)]
