@@ -176,7 +176,7 @@ def test_output_is_the_same_under_any_hash_seed():
 @pytest.mark.parametrize(("module", "limit", "value"), [(layout, "SECONDS", 0), (diagram, "LARGEST", 3)])
 def test_too_large_a_net_is_refused_but_has_dot(plain, monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)
-    with pytest.raises(petri.InputError, match=r"(?s)6 nodes and 5 arcs.*--only.*\.dot"):
+    with pytest.raises(petri.InputError, match=r"(?s)6 nodes and 5 arcs, and the limit is \d.*--only.*\.dot"):
         render(plain, "svg")
     assert render(plain, "dot").startswith(b"digraph")
 
@@ -188,6 +188,17 @@ def test_the_system_dot_comes_first_and_the_wheel_is_the_reserve(plain, tmp_path
     monkeypatch.setenv("PATH", str(tmp_path))
     assert render(plain, "png") == b"system\n"
     assert render(plain, "pdf").startswith(b"%PDF")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="memory is capped on Linux only")
+def test_layout_has_a_cap_on_its_memory(plain, tmp_path, monkeypatch):
+    script = 'read first\n[ "$1" = -Tpng ] && ulimit -d || echo out of memory when trying to allocate 8 bytes >&2'
+    (tmp_path / "dot").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "dot").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert int(render(plain, "png")) == 1_500 * 1024
+    with pytest.raises(petri.InputError, match="the limit is 20 seconds and 1,500 MB"):
+        render(plain, "pdf")
 
 
 @pytest.mark.parametrize("name", ["commuter.3apl", "tower.goal"])

@@ -8,7 +8,7 @@ from html import escape
 
 from petri.errors import InputError
 from petri.formats.diagram.dot import MARGIN, to_dot
-from petri.formats.diagram.layout import lay_out
+from petri.formats.diagram.layout import MEGABYTES, SECONDS, lay_out
 from petri.formats.diagram.parts import Held, Scene, element_id
 from petri.formats.diagram.scene import scene_of
 from petri.formats.diagram.wording import printable
@@ -52,10 +52,12 @@ def positions(
 
 def _laid_out(scene: Scene, format: str) -> bytes:
     size = f"{len(scene.nodes):,} nodes and {len(scene.edges):,} arcs"
-    picture = lay_out(to_dot(scene), format) if len(scene.nodes) + len(scene.edges) <= LARGEST else None
+    worth_trying = len(scene.nodes) + len(scene.edges) <= LARGEST
+    picture = lay_out(to_dot(scene), format) if worth_trying else None
     if picture is None:
+        limit = f"{SECONDS} seconds and {MEGABYTES:,} MB" if worth_trying else f"{LARGEST:,} together"
         hint = "draw one part with --only NAME, or write a .dot file, which needs no layout"
-        raise InputError(f"the diagram is too large to lay out: it has {size}", hint=hint)
+        raise InputError(f"the diagram is too large to lay out: it has {size}, and the limit is {limit}", hint=hint)
     return picture
 
 
