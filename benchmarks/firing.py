@@ -59,17 +59,20 @@ PHILOSOPHERS = """<pnml xmlns="http://www.pnml.org/version-2009/grammar/pnml">
 </net></pnml>"""
 
 
-def stored_philosophers(seats: int) -> petri.Net:
-    """Philosophers who take both forks at once, read from a symmetric net."""
+def philosophers_pnml(seats: int) -> str:
+    """Philosophers who take both forks at once, as a symmetric net."""
     sort, own = '<usersort declaration="Seat"/>', '<variable refvariable="p"/>'
-    text = PHILOSOPHERS.format(
+    return PHILOSOPHERS.format(
         seats="".join(f'<feconstant id="s{i}" name="s{i}"/>' for i in range(seats)),
         sort=sort,
         everyone=f"<hlinitialMarking><structure><all>{sort}</all></structure></hlinitialMarking>",
         own=own,
         both=f"<add><subterm>{own}</subterm><subterm><successor><subterm>{own}</subterm></successor></subterm></add>",
     )
-    return petri.loads(text, "pnml")
+
+
+def stored_philosophers(seats: int) -> petri.Net:
+    return petri.loads(philosophers_pnml(seats), "pnml")
 
 
 def firing_cost(net: petri.Net, firings: int = 100_000) -> float:

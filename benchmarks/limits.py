@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.firing import philosophers_pnml
 from benchmarks.harness import Process, Row, benchmark, petri_command, whole_process
 
 SECONDS = 30
@@ -100,6 +102,32 @@ HOSTILE = [
 ]
 
 
+def plain_net(places: int, arcs: int = 1, marked: int = 1) -> str:
+    """Each transition moves a token from its own place to some others, far apart."""
+    token = "<initialMarking><text>1</text></initialMarking>"
+    nodes = (
+        f'<place id="p{i}">{token * (i < marked)}</place><transition id="t{i}"/>'
+        + f'<arc id="a{i}" source="p{i}" target="t{i}"/>'
+        + "".join(f'<arc id="a{i}_{k}" source="t{i}" target="p{(i * 7**k + 1) % places}"/>' for k in range(arcs))
+        for i in range(places)
+    )
+    return f'<pnml><net id="n">{"".join(nodes)}</net></pnml>'
+
+
+def oversized() -> Iterator[Case]:
+    """Their texts are made only when they are needed."""
+    yield Case("file size", "pnml", " " * 70_000_000 + plain_net(1), ["compile"], "64 MB")
+    yield Case("program size", "mallet", forall(800_000), ["compile"], "8,000,000 characters")
+    yield Case("nesting, MALLET", "mallet", mallet("", "(seq " * 100_000 + ")" * 100_000), ["compile"], "100 levels")
+    sorts = "<productsort>" * 100_000 + "<dot/>" + "</productsort>" * 100_000
+    deep = philosophers_pnml(2).replace('<usersort declaration="Seat"/>', sorts, 1)
+    yield Case("nesting, PNML", "pnml", deep, ["compile"], "150")
+    yield Case("unfolding", "pnml", philosophers_pnml(100_000), ["explore", "--engine", "packed"], "20,000")
+    yield Case("diagram size", "pnml", plain_net(10_000), ["draw", "-o", "net.svg"], "limit is 20,000")
+    yield Case("layout", "pnml", plain_net(2_000, arcs=4), ["draw", "-o", "net.svg"], "limit is 20 seconds")
+    yield Case("memory, a search", "pnml", plain_net(600, marked=300), ["explore", "--engine", "native"], "70% of")
+
+
 def measured(suffix: str, text: str, command: list[str]) -> Process:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"case.{suffix}").write_text(text)
@@ -108,7 +136,7 @@ def measured(suffix: str, text: str, command: list[str]) -> Process:
 
 @benchmark
 def refusals() -> Iterator[Row]:
-    for case in HOSTILE:
+    for case in chain(HOSTILE, oversized()):
         done = measured(case.suffix, case.text, case.command)
         if case.expected not in done.output or "Traceback" in done.output:
             raise AssertionError(f"{case.what}: no refusal, but {done.output[-300:]!r}")

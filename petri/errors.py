@@ -75,6 +75,10 @@ class EvaluationError(PetriError):
     """A guard, query or update went wrong while the net was firing."""
 
 
+class OutOfMemory(SystemExit):
+    """The command line raises it wherever memory runs short. As an exit, it gets through asyncio."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A hint that names the known name nearest to a misspelt one, or "" if none is near."""
     from difflib import get_close_matches

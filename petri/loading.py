@@ -15,6 +15,8 @@ from petri.net.model import Net
 from petri.source import STANDARD_INPUT, Source, read_verbatim
 from petri.source.typography import plain_characters, plain_lines
 
+MOST_CHARACTERS = 8_000_000  # of a program: compiling one takes hundreds of times its size in memory
+
 
 def load(*paths: str | os.PathLike[str], language: str | None = None, **options: Any) -> Net:
     """Compile the files of one program, or read a stored net. Suffixes tell the language unless it is given."""
@@ -101,6 +103,9 @@ def _compile(sources: list[Source], language: Language, options: Mapping[str, An
     for name in given:
         if name not in (option.name for option in language.options):
             raise InputError(f"{language.name} has no option '{name}'")
+    if language.compile not in (_read_pnml, _read_json) and sum(len(text) for _, text in sources) > MOST_CHARACTERS:
+        longest = max(sources, key=lambda source: len(source.text))
+        raise InputError(f"the program is longer than the limit of {MOST_CHARACTERS:,} characters", Span(longest.name))
     if language.compile is not _read_pnml:
         sources = [Source.of_text(*source) for source in sources]
     try:

@@ -132,15 +132,15 @@ def test_a_large_automaton_leaves_only_its_own_property_unknown(monkeypatch, cap
     assert "more than 100,000 steps" in caplog.text
 
 
-@pytest.mark.skipif(not Path("/proc/self/statm").exists(), reason="memory is watched on Linux only")
-def test_a_search_stops_when_memory_runs_short(monkeypatch, caplog):
-    net = mallet(cases.forall(4))
-    monkeypatch.setattr("petri.analysis.limits._SECONDS_BETWEEN_LOOKS", 0)
-    assert petri.explore(net).complete
-    monkeypatch.setattr("petri.analysis.limits.MEMORY_SHARE", 0)
-    assert not petri.explore(net).complete
-    assert petri.check(net).holds is None
-    assert "memory use has passed" in caplog.text
+def test_a_long_program_is_refused_before_it_is_parsed(monkeypatch, tmp_path):
+    text = cases.forall(20)
+    petri.save(mallet(text), tmp_path / "net.json")
+    monkeypatch.setattr("petri.loading.MOST_CHARACTERS", len(text))
+    assert petri.load(tmp_path / "net.json") == mallet(text)
+    (tmp_path / "long.mallet").write_text(text)
+    (tmp_path / "short.mallet").write_text("(")
+    with pytest.raises(petri.InputError, match=rf"long.mallet: error: .* limit of {len(text)} characters"):
+        petri.load(tmp_path / "short.mallet", tmp_path / "long.mallet")
 
 
 def test_the_page_states_the_values_in_the_code():

@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from petri.analysis.limits import Depths, Memory
+from petri.analysis.limits import Depths
+from petri.analysis.memory import Memory
 from petri.analysis.model import Move
 from petri.engine.bags import Bag, Held, Index, Sleepers
 from petri.engine.machine import Compiled, Machine, Offer, RawMode

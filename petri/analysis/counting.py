@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from typing import TypeAlias
 
-from petri.analysis.limits import Memory
+from petri.analysis.memory import Memory
 from petri.analysis.pumping import Pump, find_pump, is_monotone
 from petri.analysis.stepping import ColouredStepper, PackedStepper
 

@@ -138,6 +138,8 @@ def _count_natively(model: PackedModel, limit: int, progress: Progress) -> Count
             count.run()
         except Outgrown:
             continue
+        except Exhausted as limit_reached:
+            report(limit_reached)
         except KeyboardInterrupt:
             pass
         return count

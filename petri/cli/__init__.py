@@ -11,6 +11,7 @@ from importlib import import_module
 import click
 
 from petri.cli.failures import failures_reported
+from petri.cli.watchdog import memory_watched
 
 _COMMANDS = ("compile", "draw", "run", "simulate", "explore", "check", "needs", "monitor")
 
@@ -51,4 +52,5 @@ def main() -> None:
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(50_000, 20, 100)  # nets and state spaces are large and have few cycles
-    cli(prog_name="petri")
+    with memory_watched():
+        cli(prog_name="petri")

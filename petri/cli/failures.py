@@ -11,7 +11,7 @@ from typing import NoReturn, TextIO
 
 from click.exceptions import Exit
 
-from petri.errors import PetriError
+from petri.errors import OutOfMemory, PetriError
 from petri.source.reading import cause
 
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
@@ -29,6 +29,8 @@ def failures_reported() -> Iterator[None]:
         _end(_BAD_INPUT, str(error))
     except RecursionError:
         _end(_BAD_INPUT, "error: the input is nested too deeply")
+    except OutOfMemory as error:
+        _end(_BAD_INPUT, f"error: {error}")
     except MemoryError:
         _end(_BAD_INPUT, "error: there is not enough memory for this input")
     except KeyboardInterrupt:

@@ -17,7 +17,7 @@ from petri.engine.machine import RawMode
 from petri.engine.marking import Marking
 from petri.engine.running import Run, result
 from petri.engine.telling import Act, Narrator, ending
-from petri.errors import PetriError
+from petri.errors import OutOfMemory, PetriError
 from petri.logic.terms import Struct
 from petri.net.live import FATAL
 from petri.net.model import Net
@@ -171,6 +171,8 @@ class Session:
             try:
                 async with asyncio.timeout(seconds) as deadline:
                     await self._call(given.function, context, *map(as_python, arguments))
+            except OutOfMemory:
+                raise
             except (Exception, SystemExit, asyncio.CancelledError) as error:
                 if job.number not in self._underway:
                     return

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias
 
 from petri.analysis.checking.atoms import Atom, Did, Knows, Tests
-from petri.analysis.limits import Memory
+from petri.analysis.memory import Memory
 from petri.analysis.model import Model, Move, State
 from petri.engine.machine import Compiled, RawMode
 from petri.logic.printing import show

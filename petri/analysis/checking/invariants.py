@@ -8,7 +8,7 @@ from petri.analysis.checking.atoms import Atom, Did, Knows, Test, Tests
 from petri.analysis.checking.graph import Progress
 from petri.analysis.checking.linear import Lasso
 from petri.analysis.checking.syntax import Property
-from petri.analysis.limits import Memory
+from petri.analysis.memory import Memory
 from petri.analysis.model import Model, Move, State
 from petri.logic.temporal import TEMPORAL, negated, parts, subformulas
 from petri.logic.terms import Struct, Term

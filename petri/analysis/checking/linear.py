@@ -8,7 +8,7 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from petri.analysis.checking.graph import Point, Runs, Step
-from petri.analysis.limits import Memory
+from petri.analysis.memory import Memory
 from petri.analysis.model import Move
 from petri.logic.components import components
 from petri.logic.temporal import Automaton, Tableau

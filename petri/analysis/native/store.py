@@ -9,14 +9,17 @@ from array import array
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from petri.analysis.memory import need_room
 from petri.analysis.native import frame as at
 from petri.analysis.native.layout import Layout
 from petri.analysis.native.library import kernel
 from petri.analysis.packed import PackedModel
+from petri.logic.limits import Exhausted
 
 _CHUNK = 16_384
 _HUGE_PAGE = 2**21
 _FIRST_BITS, _MOST_BITS = 10, 32
+_BYTES_BESIDE_A_STATE = 11  # its share of the table, and its parent
 
 
 def _address(memory: memoryview) -> int:
@@ -30,7 +33,7 @@ def _zeros(words: int) -> memoryview:
     try:
         block = mmap.mmap(-1, 8 * words, access=mmap.ACCESS_COPY)
     except OSError:
-        raise MemoryError from None
+        raise Exhausted("the system refused more memory") from None
     with contextlib.suppress(AttributeError, OSError):
         block.madvise(mmap.MADV_HUGEPAGE)
     return memoryview(block).cast("Q")
@@ -91,8 +94,10 @@ class Store:
         while 5 << bits - 3 < len(self) + len(self.layout.rules) + 1:
             bits += 2 if bits < 18 else 1
         if bits > _MOST_BITS:
-            raise MemoryError
-        capacity, self._indexed = 5 << bits - 3, False
+            raise Exhausted(f"the native engine's table is full: the limit is {5 << _MOST_BITS - 3:,} states")
+        capacity = 5 << bits - 3
+        need_room((capacity - self.frame[at.CAPACITY]) * (8 * self.layout.width + _BYTES_BESIDE_A_STATE))
+        self._indexed = False
         self.arrays.pop(at.TABLE, None)
         for register, size in ((at.STATES, capacity * self.layout.width), (at.PARENTS, capacity // 2)):
             if register in self.arrays:
