@@ -1,12 +1,15 @@
 """Faults that fuzzing and close reading found, each as a small case."""
 
 import json
+from contextlib import suppress
+from itertools import product
 
 import pytest
 
 import petri
 from petri.analysis.workers import own_functions
 from petri.formats.json_net import from_json, to_json
+from petri.net.validation import validate
 from tests.fuzz.extremes import PLAIN
 from tests.fuzz.targets import SMALL, example, replay_trace
 
@@ -91,3 +94,41 @@ def test_quotations_in_a_query():
     assert petri.check(example("shopper.goal"), r"bel(shopper, 'a\x41\' = aA)").holds
     with pytest.raises(petri.InputError, match="1:15: error: this quotation is not closed"):
         petri.check(example("shopper.goal"), "bel(shopper, " + "\\'" * 20_000 + ")")
+
+
+LEAVES = ["<variable>x</variable>", "<expression>x</expression>", "<flush>x</flush>", "<value><token/></value>"]
+WRAPPERS = [
+    "<test>$</test>",
+    "<tuple>$</tuple>",
+    "<multiarc>$</multiarc>",
+    "<inhibitor><annotation>$</annotation><condition><expression>True</expression></condition></inhibitor>",
+    "<inhibitor><annotation><variable>y</variable></annotation><condition>$</condition></inhibitor>",
+]
+BINDING = '<arc id="b" source="q" target="t"><inscription><variable>x</variable></inscription></arc>'
+POSITIONS = {
+    "guard": '<transition id="t"><guard>$</guard></transition>',
+    "input": '<transition id="t"/><arc id="a" source="p" target="t"><inscription>$</inscription></arc>',
+    "output": '<transition id="t"/><arc id="a" source="t" target="p"><inscription>$</inscription></arc>',
+}
+
+
+def with_inscription(position, inscription):
+    places = "".join(f'<place id="{name}"><type domain="universal"/></place>' for name in "pq")
+    return PLAIN.replace("$", places + POSITIONS[position].replace("$", inscription) + BINDING)
+
+
+@pytest.mark.parametrize("position", POSITIONS)
+def test_any_python_inscription_inside_any_other_is_read_or_refused(position):
+    read = 0
+    for outer, inner, leaf in product(["$", *WRAPPERS], ["$", *WRAPPERS], ["", *LEAVES]):
+        with suppress(petri.InputError):
+            net = petri.loads(with_inscription(position, outer.replace("$", inner.replace("$", leaf))), "pnml")
+            validate(net)
+            read += 1
+    assert read
+
+
+@pytest.mark.parametrize(("position", "frame"), [("guard", "$"), ("input", WRAPPERS[-1])])
+def test_a_python_condition_must_be_an_expression(position, frame):
+    with pytest.raises(petri.InputError, match="a condition must be an <expression>"):
+        petri.loads(with_inscription(position, frame.replace("$", LEAVES[0])), "pnml")

@@ -41,7 +41,7 @@ def read_snakes(element: Node, structure: Structure, counts: Counts) -> tuple[li
     for name, links in structure.links.items():
         guard = structure.nodes[name].part("guard")
         with _at(structure.nodes[name]):
-            net.add_transition(nets.Transition(name, None if guard is None else _annotation(guard.only())))
+            net.add_transition(nets.Transition(name, None if guard is None else _condition(guard.only())))
         for kind, place, arc in links:
             if kind not in ("input", "output"):
                 raise arc.error(f"the arc type '{kind}' is not supported among Python inscriptions")
@@ -151,6 +151,12 @@ def _inscription(arc: Node, counts: Counts) -> Any:
     return Weighted(nets.Value(nets.dot), counts.weight(arc))
 
 
+def _condition(node: Node) -> Any:
+    if node.kind != "expression":
+        raise node.error("a condition must be an <expression>")
+    return _annotation(node)
+
+
 def _annotation(node: Node) -> Any:
     match node.kind:
         case "variable":
@@ -165,5 +171,7 @@ def _annotation(node: Node) -> Any:
         case "tuple" | "multiarc":
             return (nets.Tuple if node.kind == "tuple" else nets.MultiArc)(list(map(_annotation, node.parts())))
         case "inhibitor":
-            return nets.Inhibitor(*(_annotation(node.needed(key).only()) for key in ("annotation", "condition")))
+            return nets.Inhibitor(
+                _annotation(node.needed("annotation").only()), _condition(node.needed("condition").only())
+            )
     raise node.error(f"the inscription <{node.kind}> is not supported")
