@@ -103,7 +103,7 @@ class Joins(GuardSearch):
             self.match_fields(plain[anchor], "token")
             taken.append((plain.pop(anchor), "token"))
         while plain:
-            self._ready_goals(goals, from_arcs, needed)
+            self._ready_goals(goals, from_arcs, needed, all(map(self._awaits_key, plain.values())))
             arc = plain.pop(max(plain, key=lambda i: self._selectivity(plain[i])))
             taken.append((arc, self.join(arc, taken)))
         self._weights(taken)
@@ -130,14 +130,22 @@ class Joins(GuardSearch):
 
     def _selectivity(self, arc: Arc) -> tuple[bool, int, bool]:
         bound = sum(map(self.knows, arc.pattern))
-        computed = any(v.name.startswith("#") and v not in self.names for v in variables(*arc.pattern))
-        return bound == len(arc.pattern), bound, not computed
+        return bound == len(arc.pattern), bound, not self._awaits_key(arc)
 
-    def _ready_goals(self, goals: list[Term], from_arcs: Set[Var], needed: Set[Var]) -> None:
-        """Run goals in order while the arcs have bound what they use. An equation that gives a key may go first."""
+    def _awaits_key(self, arc: Arc) -> bool:
+        """Whether the arc has a call that is not computed yet, so that joining it now would try every token."""
+        return any(v.name.startswith("#") and v not in self.names for v in variables(*arc.pattern))
+
+    def _ready_goals(self, goals: list[Term], from_arcs: Set[Var], needed: Set[Var], queries: bool) -> None:
+        """Run goals in order while the arcs have bound what they use, and open queries only if `queries`.
+
+        An equation that gives a key may go first.
+        """
         while goals:
             unbound = [v for v in variables(goals[0]) if v in from_arcs and v not in self.names]
-            ready = 0 if not unbound and not self._is_open_query(goals[0]) else self._key_equation(goals)
+            ready = self._key_equation(goals) if unbound or self._is_open_query(goals[0]) else 0
+            if ready is None and queries and not unbound:
+                ready = 0
             if ready is None:
                 return
             self.solve(goals.pop(ready), {*needed, *from_arcs, *variables(*goals)})
