@@ -33,6 +33,7 @@ from petri.logic.terms import (
     number,
     open_parts,
     struct,
+    substitute,
     variables,
 )
 
@@ -90,12 +91,19 @@ class Search:
         if is_ground(term) or not isinstance(term, Struct | Call):
             return self.module.constant(term)
         if depth > _DEEPEST_TERM:
-            raise InputError(f"a term with variables is nested more than {_DEEPEST_TERM} deep", self.at)
+            return self._filled_in(term)
         args = [self.value(arg, depth + 1) for arg in term.args]
         if type(term) is Call:
             checked = self._apply(term.name, args)
             return self._quick(term, checked)
         return f"{self.module.constant(struct)}({self.module.constant(term.name)}, {row(args)})"
+
+    def _filled_in(self, term: Term) -> str:
+        """An expression without nesting, for what is too deep for Python's parser."""
+        if any(type(part) is Call for part in open_parts(term)):
+            raise InputError(f"a function call is nested more than {_DEEPEST_TERM} deep", self.at)
+        binding = ", ".join(f"{self.module.constant(name)}: {self.value(name)}" for name in variables(term))
+        return self.call(substitute, self.module.constant(term), f"{{{binding}}}")
 
     def call(self, function: Callable[..., Any], *args: str) -> str:
         return f"{self.module.constant(function)}({', '.join(args)})"

@@ -10,6 +10,7 @@ import petri
 from petri.analysis.workers import own_functions
 from petri.formats.json_net import from_json, to_json
 from petri.net.validation import validate
+from tests.formats import test_pnml_import_symmetric as symmetric
 from tests.fuzz.extremes import PLAIN
 from tests.fuzz.targets import SMALL, example, replay_trace
 
@@ -132,3 +133,18 @@ def test_any_python_inscription_inside_any_other_is_read_or_refused(position):
 def test_a_python_condition_must_be_an_expression(position, frame):
     with pytest.raises(petri.InputError, match="a condition must be an <expression>"):
         petri.loads(with_inscription(position, frame.replace("$", LEAVES[0])), "pnml")
+
+
+def test_a_deep_term_with_a_variable_runs_and_can_be_stored():
+    deep = "f(" * 100 + "{}" + ")" * 100
+    text = f"Agent i: Initial_beliefs = {{ p(a) }} Main program: query(p(?x)). update({deep.format('?x')})"
+    net = from_json(to_json(petri.loads(text, "eccs")))
+    assert petri.run(net).beliefs == {"i": [deep.format("a"), "p(a)"]}
+
+
+def test_computed_inputs_are_looked_up_even_after_a_query(monkeypatch):
+    monkeypatch.setattr("petri.logic.limits.MAX_WORK", 1000)
+    others = symmetric.op("subtract", symmetric.ALL, symmetric.X)
+    plenty = symmetric.op("numberof", symmetric.number(5), symmetric.ALL)
+    take, guard = symmetric.op("add", *[others] * 5), symmetric.op("contains", symmetric.ALL, symmetric.X)
+    assert len(petri.Simulation(symmetric.read(plenty, take, guard=guard)).modes()) == 3
