@@ -13,7 +13,7 @@ from typing import Any
 
 import petri
 from benchmarks import philosophers
-from benchmarks.harness import Row, agree, benchmark, best_time, need, petri_command, whole_process
+from benchmarks.harness import Row, agree, benchmark, best_time, in_turns, need, petri_command, whole_process
 from petri.engine.marking import initial_marking
 from petri.engine.scheduler import Scheduler
 
@@ -91,8 +91,9 @@ def counter() -> Iterator[Row]:
         mallet, asl = Path(folder, "counter.mallet"), Path(folder, "counter.asl")
         mallet.write_text(COUNTER.format(rounds=ROUNDS))
         asl.write_text(AGENTSPEAK)
-        ours = whole_process(petri_command("run", mallet, "--quiet", "--json", "--max-steps", str(3 * ROUNDS)))
-        theirs = whole_process([sys.executable, "-c", AGENTSPEAK_MAIN, asl])
+        our_command = petri_command("run", mallet, "--quiet", "--json", "--max-steps", str(3 * ROUNDS))
+        commands = our_command, [sys.executable, "-c", AGENTSPEAK_MAIN, asl]
+        ours, theirs = in_turns(*(partial(whole_process, command, repeats=1) for command in commands))
     agree(json.loads(ours.output)["beliefs"]["a"], [f"count({int(float(theirs.output.split()[-1]))})"])
     figures = f"{ROUNDS / ours.seconds:,.0f} against {ROUNDS / theirs.seconds:,.0f} rounds a second"
     yield Row("whole process, beside python-agentspeak", figures, theirs.seconds / ours.seconds, at_least=2)
@@ -119,11 +120,8 @@ def fire_philosophers() -> Iterator[Row]:
         graph = StateGraph(form)
         graph.build()
         agree(petri.explore(stored_philosophers(6)).states, len(graph))
-    small, large, theirs = (
-        firing_cost(stored_philosophers(10)),
-        firing_cost(stored_philosophers(10_000)),
-        snakes_firing_cost(10),
-    )
+    ours = (partial(firing_cost, stored_philosophers(seats)) for seats in (10, 10_000))
+    small, large, theirs = in_turns(*ours, partial(snakes_firing_cost, 10))
     yield Row(
         "10 seats, beside SNAKES", f"{1 / small:,.0f} against {1 / theirs:,.0f} firings a second", theirs / small, 100
     )

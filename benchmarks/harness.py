@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
+Figure = TypeVar("Figure", float, "Process")
 
 
 class Skip(Exception):
@@ -69,6 +70,11 @@ def best_time(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
         result = work()
         times.append(time.process_time() - start)
     return min(times), result
+
+
+def in_turns(*measures: Callable[[], Figure], turns: int = 5) -> list[Figure]:
+    """The least figure of each measure. They take turns, since a shared machine's speed drifts."""
+    return [min(figures) for figures in zip(*([measure() for measure in measures] for _ in range(turns)), strict=True)]
 
 
 class Process(NamedTuple):

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import petri
-from benchmarks.harness import Row, agree, benchmark, best_time, whole_process
+from benchmarks.harness import Row, agree, benchmark, best_time, in_turns, whole_process
 
 ACTIONS = 40_000
 
@@ -58,14 +58,14 @@ def team_net(size: int, rounds: int) -> petri.Net:
 def action_cost(size: int) -> float:
     """Seconds for one member's part in one action."""
     net = team_net(size, ACTIONS // (2 * size))
-    seconds, result = best_time(partial(petri.run, net, max_steps=10**8))
+    seconds, result = best_time(partial(petri.run, net, max_steps=10**8), repeats=1)
     agree((result.status, sum(len(act.agents) for act in result.actions)), ("succeeded", ACTIONS))
     return seconds / ACTIONS
 
 
 @benchmark
 def large_team() -> Iterator[Row]:
-    small, large = action_cost(10), action_cost(1000)
+    small, large = in_turns(partial(action_cost, 10), partial(action_cost, 1000))
     figures = f"{large * 1e6:.0f} against {small * 1e6:.0f} µs an action"
     yield Row("1,000 agents against 10", figures, large / small, at_most=2)
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import gc
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
+from petri.collector import collector_paused
 from petri.errors import InputError, Span, suggestion
 from petri.language import Language, Option, languages
 from petri.net.model import Net
@@ -86,18 +85,6 @@ def _by_suffix(names: Sequence[str]) -> Language:
     return known[suffixes[0]]
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Nearly all that a compiler builds lives until it ends, so looking for cycles meanwhile is wasted work."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
-
-
 def _compile(sources: list[Source], language: Language, options: Mapping[str, Any]) -> Net:
     given = {name: value for name, value in options.items() if value is not None}
     for name in given:
@@ -109,7 +96,7 @@ def _compile(sources: list[Source], language: Language, options: Mapping[str, An
     if language.compile is not _read_pnml:
         sources = [Source.of_text(*source) for source in sources]
     try:
-        with _collector_paused():
+        with collector_paused():
             return language.compile(sources, **given)
     except InputError as error:
         raise error._locate(dict(sources)) from None

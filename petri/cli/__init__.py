@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import io
 import os
 import sys
@@ -12,6 +11,7 @@ import click
 
 from petri.cli.failures import failures_reported
 from petri.cli.watchdog import memory_watched
+from petri.collector import collector_relaxed
 
 _COMMANDS = ("compile", "draw", "run", "simulate", "explore", "check", "needs", "monitor")
 
@@ -51,6 +51,5 @@ def main() -> None:
             setattr(sys, name, io.TextIOWrapper(io.FileIO(os.devnull, "r+"), "utf-8", "backslashreplace"))
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(50_000, 20, 100)  # nets and state spaces are large and have few cycles
-    with memory_watched():
+    with memory_watched(), collector_relaxed():
         cli(prog_name="petri")

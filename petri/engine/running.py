@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from petri.collector import collector_relaxed
 from petri.engine.machine import RawMode
 from petri.engine.marking import Marking, initial_marking
 from petri.engine.scheduler import Scheduler
@@ -39,6 +40,7 @@ def step_limit(net: Net, max_steps: int | None) -> int:
     return (net.ticks or MAX_STEPS) if max_steps is None else max_steps
 
 
+@collector_relaxed()
 def observed_run(
     net: Net, seed: int, max_steps: int | None, keep: bool, observe: Callable[[RawMode], None] | None = None
 ) -> Run:
