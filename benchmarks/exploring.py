@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import petri
 from benchmarks import philosophers
-from benchmarks.harness import Row, Skip, agree, benchmark, best_time, need, petri_command, whole_process
+from benchmarks.harness import Row, Skip, agree, benchmark, best_time, in_turns, need, petri_command, whole_process
 
 _FORK_BY_FORK = [  # a transition, the place it empties, the place it fills, the forks taken, the forks put back
     ("left_first", "think", "has_left", "p", ""),
@@ -110,6 +111,10 @@ def contest_model(name: str) -> Path:
     return path
 
 
+def _seconds(work: Callable[[], object]) -> float:
+    return best_time(work, repeats=1)[0]
+
+
 @benchmark
 def plain_states() -> Iterator[Row]:
     """pm4py is timed on its search alone, without making a transition system of the result."""
@@ -121,9 +126,13 @@ def plain_states() -> Iterator[Row]:
         net = petri.load(contest_model(name))
         with warnings.catch_warnings(action="ignore"):
             peer, start, _ = pm4py.read_pnml(str(contest_model(name)))
-        ours, space = best_time(lambda net=net: petri.explore(net, engine="packed"))
-        theirs, (_, outgoing, _) = best_time(lambda peer=peer, start=start: marking_flow_petri(peer, start), 1)
+        our_search, their_search = (
+            partial(petri.explore, net, engine="packed"),
+            partial(marking_flow_petri, peer, start),
+        )
+        space, (_, outgoing, _) = our_search(), their_search()
         agree((space.states, space.edges), (len(outgoing), sum(map(len, outgoing.values()))))
+        ours, theirs = in_turns(partial(_seconds, our_search), partial(_seconds, their_search), turns=3)
         yield _row(f"{name} beside pm4py", space.states, ours, theirs)
 
 

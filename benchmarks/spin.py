@@ -7,12 +7,13 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import petri
 from benchmarks.exploring import contest_model
-from benchmarks.harness import Process, Row, Skip, agree, benchmark, need, petri_command, whole_process
+from benchmarks.harness import Process, Row, Skip, agree, benchmark, in_turns, need, petri_command, whole_process
 from petri.analysis.unfolding import Unfolding, unfold
 
 _COMPILE = ["gcc", "-O2", "-DSAFETY", "-DNOREDUCE", "-DBFS", "-w", "-o", "pan", "pan.c"]
@@ -33,14 +34,12 @@ def promela(unfolding: Unfolding, most: int) -> str:
     return "\n".join([*lines, "od", "}", ""])
 
 
-def _pan(source: str, states: int) -> Process:
+def _pan(source: str, states: int, folder: Path) -> Callable[[], Process]:
     """Compiling is not timed. The hash table has between one and two entries for each state."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "net.pml").write_text(source)
-        for command in (["spin", "-o2", "-a", "net.pml"], _COMPILE):  # -o2 keeps variables that are never read
-            subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        return whole_process([folder / "pan", f"-w{states.bit_length()}"], repeats=1, cwd=folder)
+    (folder / "net.pml").write_text(source)
+    for command in (["spin", "-o2", "-a", "net.pml"], _COMPILE):  # -o2 keeps variables that are never read
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return partial(whole_process, [folder / "pan", f"-w{states.bit_length()}"], repeats=1, cwd=folder)
 
 
 def _counts(report: str) -> tuple[int, int]:
@@ -57,9 +56,11 @@ def _beside_spin(name: str, times: float, memory: float | None) -> Iterator[Row]
         if not shutil.which(tool):
             raise Skip(f"{tool} is not installed")
     model = contest_model(name)
-    ours = whole_process(petri_command("explore", model, "--json"))  # the first of its runs may fill the cache
-    space = json.loads(ours.output)
-    theirs = _pan(promela(unfold(petri.load(model), 40_000), space["max_tokens_in_place"]), space["states"])
+    explore = partial(whole_process, petri_command("explore", model, "--json"), repeats=1)
+    space = json.loads(explore().output)  # this also fills the cache
+    source = promela(unfold(petri.load(model), 40_000), space["max_tokens_in_place"])
+    with tempfile.TemporaryDirectory() as folder:
+        ours, theirs = in_turns(explore, _pan(source, space["states"], Path(folder)))
     agree((space["states"], space["edges"]), _counts(theirs.output))
     figures = f"{ours.seconds:.2f} against {theirs.seconds:.2f} s"
     yield Row(f"{name}, {space['states']:,} states, beside Spin", figures, theirs.seconds / ours.seconds, times)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import TypeAlias
 
 from petri.analysis.memory import Memory
-from petri.analysis.pumping import Pump, find_pump, is_monotone
+from petri.analysis.pumping import Pump, find_pump, may_pump
 from petri.analysis.stepping import ColouredStepper, PackedStepper
 
 Progress: TypeAlias = Callable[[int, int], object]
@@ -30,7 +30,7 @@ class Count:
         self._limit, self._progress = limit, progress
         self._memory = Memory()
         self._goes_back = False  # whether some edge fails to lead to the next level, as one in each cycle must
-        self._monotone = is_monotone(stepper.model.net)
+        self._may_pump = may_pump(stepper.model)
         self._pump_search = FIRST_PUMP_SEARCH, self.most_tokens  # the states and tokens to pass before the next
 
     def run(self) -> None:
@@ -82,7 +82,7 @@ class Count:
     def _look_for_pump(self) -> None:
         """Now and then while markings keep growing, with an effort in proportion to the search so far."""
         states, tokens = self._pump_search
-        if self._monotone and len(self.seen) > states and self.most_tokens > tokens:
+        if self._may_pump and len(self.seen) > states and self.most_tokens > tokens:
             self._pump_search = 4 * len(self.seen), self.most_tokens
             self.pump = find_pump(self.stepper.spare, effort=5_000 + len(self.seen) // 4)
 

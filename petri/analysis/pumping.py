@@ -11,7 +11,9 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from petri.analysis.model import Model, Move, Outgrown, State
+from petri.analysis.packed import PackedModel
 from petri.analysis.unfolding import Slot, is_small
+from petri.analysis.weights import never_gains_weight
 from petri.engine.machine import Mode
 from petri.errors import PetriError
 from petri.net.model import Net
@@ -41,6 +43,11 @@ def is_monotone(net: Net) -> bool:
         and not any(transition.timeout for transition in net.transitions)
         and not any(arc.kind in ("inhibitor", "reset") for t in net.transitions for arc in t.all_arcs())
     )
+
+
+def may_pump(model: Model) -> bool:
+    """Whether a search for a pump is worth making."""
+    return is_monotone(model.net) and not (isinstance(model, PackedModel) and never_gains_weight(model.unfolding))
 
 
 def find_pump(model: Model, effort: int) -> Pump | None:

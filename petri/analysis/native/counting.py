@@ -7,9 +7,8 @@ from collections.abc import Collection, Iterator
 from petri.analysis.counting import FIRST_PUMP_SEARCH, Progress
 from petri.analysis.native import frame as at
 from petri.analysis.native.store import Store
-from petri.analysis.native.weights import never_gains_weight
 from petri.analysis.packed import PackedModel
-from petri.analysis.pumping import Pump, find_pump, is_monotone
+from petri.analysis.pumping import Pump, find_pump, may_pump
 from petri.analysis.stepping import PackedStepper
 
 
@@ -48,7 +47,7 @@ class NativeCount:
         self.complete = self.cyclic = False
         self.pump: Pump | None = None
         self._limit, self._progress = limit, progress
-        self._may_pump = is_monotone(model.net) and not never_gains_weight(model.unfolding)
+        self._may_pump = may_pump(model)
         self._keep(0)
         self._pump_search = FIRST_PUMP_SEARCH, self.most_tokens
 
