@@ -222,12 +222,12 @@ def _admit(f: Any, waiting: int, width: int) -> None:
 
 
 @_inlined
-def _expand(f: Any, first: int, end: int) -> int:
+def _expand_rows(f: Any, first: int, end: int, width: int) -> int:
     """Follow the edges of some states, and label them. It stops at an overflow, or where memory may run short."""
     states, changes, queue, table, bits = f[at.STATES], f[at.CHANGES], f[at.WAITING], f[at.TABLE], f[at.BITS]
     hashes, sources, guards = _words(f[at.HASHES]), _numbers(f[at.SOURCES]), _words(f[at.GUARDS])
     fired, labels, rule_labels = _bytes(f[at.FIRED]), _numbers(f[at.LABELS]), _numbers(f[at.RULE_LABELS])
-    enabled, groups, width, waiting = _words(f[at.ENABLED]), (f[at.RULES] + 63) // 64, f[at.WIDTH], int64(0)
+    enabled, groups, waiting = _words(f[at.ENABLED]), (f[at.RULES] + 63) // 64, int64(0)
     for number in range(first, end):
         if f[at.COUNT] + waiting + f[at.RULES] > f[at.CAPACITY]:
             end = number
@@ -261,6 +261,16 @@ def _expand(f: Any, first: int, end: int) -> int:
             waiting = 0
     _admit(f, waiting, width)
     return end
+
+
+@_inlined
+def _expand(f: Any, first: int, end: int) -> int:
+    """Narrow states get copies of the code in which the width is a constant, so that loops over their words unroll."""
+    if f[at.WIDTH] == 1:
+        return _expand_rows(f, first, end, int64(1))
+    if f[at.WIDTH] == 2:
+        return _expand_rows(f, first, end, int64(2))
+    return _expand_rows(f, first, end, f[at.WIDTH])
 
 
 @_inlined
