@@ -69,3 +69,15 @@ def test_a_live_run_ends(tmp_path, kind):
     (tmp_path / "actions.py").write_text(HOARDING.format(kind))
     program = cases.mallet("(ioper up ())", "(up)")
     assert on_a_small_machine(tmp_path, program, "run", "--actions", "actions.py") == REFUSED
+
+
+def test_the_watchdog_imports_nothing_when_it_looks():
+    script = """
+import sys
+from petri.cli import watchdog
+events = []
+sys.addaudithook(lambda event, arguments: events.append(event))
+watchdog._look()
+print(*set(events))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["open"]

@@ -65,8 +65,8 @@ def _installed() -> int:
     return min([os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *caps])
 
 
-def _read(path: str) -> str:
+def _read(path: str) -> bytes:
     try:
-        return Path(path).read_text(encoding="ascii").strip()
+        return Path(path).read_bytes().strip()
     except OSError:
-        return ""
+        return b""

@@ -15,7 +15,10 @@ _SECONDS = 0.1
 
 
 def _look(*_: object) -> None:
-    """A cap on address space needs no watching: it raises `MemoryError`."""
+    """It must import nothing, not even a codec: it may interrupt an import, whose lock cannot be taken twice.
+
+    A cap on address space needs no watching, since it raises `MemoryError`.
+    """
     if reason := shortage(PERCENT, *used_and_installed()):
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         raise OutOfMemory(reason)
