@@ -6,14 +6,13 @@ from collections.abc import Callable, Collection, Iterator
 from typing import TypeAlias
 
 from petri.analysis.memory import Memory
-from petri.analysis.pumping import Pump, find_pump, may_pump
+from petri.analysis.pumping import Pump, PumpWatch
 from petri.analysis.stepping import ColouredStepper, PackedStepper
 
 Progress: TypeAlias = Callable[[int, int], object]
 """It is told the states and edges so far."""
 
 _BATCH = 512
-FIRST_PUMP_SEARCH = 100
 
 
 class Count:
@@ -30,14 +29,13 @@ class Count:
         self._limit, self._progress = limit, progress
         self._memory = Memory()
         self._goes_back = False  # whether some edge fails to lead to the next level, as one in each cycle must
-        self._may_pump = may_pump(stepper.model)
-        self._pump_search = FIRST_PUMP_SEARCH, self.most_tokens  # the states and tokens to pass before the next
+        self._pumps = PumpWatch(stepper, self.most_tokens)
 
     def run(self) -> None:
         level, fits = [self.stepper.start], True
         while level and fits and not self.pump:
             level, fits = self._advance(level)
-            self._look_for_pump()
+            self.pump = self._pumps.look(len(self.seen), self.most_tokens)
         if not fits:
             self.edges += self._edges_within(level)
         self.cyclic = bool(self.pump) or (self._goes_back and self._has_cycle())
@@ -78,13 +76,6 @@ class Count:
                 edges += sum(map(self.seen.__contains__, targets))
             self._progress(len(self.seen), self.edges + edges)
         return edges
-
-    def _look_for_pump(self) -> None:
-        """Now and then while markings keep growing, with an effort in proportion to the search so far."""
-        states, tokens = self._pump_search
-        if self._may_pump and len(self.seen) > states and self.most_tokens > tokens:
-            self._pump_search = 4 * len(self.seen), self.most_tokens
-            self.pump = find_pump(self.stepper.spare, effort=5_000 + len(self.seen) // 4)
 
     def _has_cycle(self) -> bool:
         """Depth first, until an edge leads back into the path."""

@@ -7,16 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 from petri.analysis.model import Model, Move, Outgrown, State
 from petri.analysis.packed import PackedModel
+from petri.analysis.stepping import ColouredStepper, PackedStepper
 from petri.analysis.unfolding import Slot, is_small
 from petri.analysis.weights import never_gains_weight
 from petri.engine.machine import Mode
 from petri.errors import PetriError
 from petri.net.model import Net
+
+_FIRST_LOOK = 100
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,24 @@ def is_monotone(net: Net) -> bool:
     )
 
 
-def may_pump(model: Model) -> bool:
-    """Whether a search for a pump is worth making."""
-    return is_monotone(model.net) and not (isinstance(model, PackedModel) and never_gains_weight(model.unfolding))
+class PumpWatch:
+    """Looks for a pump now and then while markings keep growing, with an effort in proportion to the search so far."""
+
+    def __init__(self, stepper: PackedStepper | ColouredStepper, tokens: int) -> None:
+        self._stepper = stepper
+        self._states, self._tokens = _FIRST_LOOK, tokens  # to be passed before the next look
+
+    @cached_property
+    def _may_pump(self) -> bool:
+        model = self._stepper.model
+        return is_monotone(model.net) and not (isinstance(model, PackedModel) and never_gains_weight(model.unfolding))
+
+    def look(self, states: int, tokens: int) -> Pump | None:
+        """`tokens` is the most that any of the `states` holds."""
+        if states <= self._states or tokens <= self._tokens or not self._may_pump:
+            return None
+        self._states, self._tokens = 4 * states, tokens
+        return find_pump(self._stepper.spare, effort=5_000 + states // 4)
 
 
 def find_pump(model: Model, effort: int) -> Pump | None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from petri.analysis.counting import FIRST_PUMP_SEARCH, Progress
+from petri.analysis.counting import Progress
 from petri.analysis.native import frame as at
 from petri.analysis.native.store import Store
 from petri.analysis.packed import PackedModel
-from petri.analysis.pumping import Pump, find_pump, may_pump
+from petri.analysis.pumping import Pump, PumpWatch
 from petri.analysis.stepping import PackedStepper
 
 
@@ -47,15 +47,14 @@ class NativeCount:
         self.complete = self.cyclic = False
         self.pump: Pump | None = None
         self._limit, self._progress = limit, progress
-        self._may_pump = may_pump(model)
         self._keep(0)
-        self._pump_search = FIRST_PUMP_SEARCH, self.most_tokens
+        self._pumps = PumpWatch(self.stepper, self.most_tokens)
 
     def run(self) -> None:
         store, first, fits = self._store, 0, True
         while first < len(store) and fits and not self.pump:
             first, fits = len(store), self._advance(first)
-            self._look_for_pump()
+            self.pump = self._pumps.look(len(self.seen), self.most_tokens)
         if not fits:
             self.edges += self._edges_within(first, len(store))
         cyclic = store.frame[at.CYCLIC] or ((store.frame[at.GOES_BACK] or not fits) and store.has_cycle())
@@ -102,9 +101,3 @@ class NativeCount:
         store.measure(first, len(store))
         self.most_tokens, self.stepper.most_in_slot = store.frame[at.MOST_IN_ALL], store.frame[at.MOST_IN_SLOT]
         self.seen.size = len(store)
-
-    def _look_for_pump(self) -> None:
-        states, tokens = self._pump_search
-        if self._may_pump and len(self.seen) > states and self.most_tokens > tokens:
-            self._pump_search = 4 * len(self.seen), self.most_tokens
-            self.pump = find_pump(self.stepper.spare, effort=5_000 + len(self.seen) // 4)
