@@ -8,7 +8,6 @@ import pytest
 import petri
 from benchmarks import limits as cases
 from petri.analysis import memory
-from tests.analysis.test_native import is_native, switches, verdicts
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is watched on Linux only")
 
@@ -46,17 +45,6 @@ def test_a_search_stops(monkeypatch, caplog):
     assert not petri.explore(net).complete
     assert petri.check(net).holds is None
     assert "needs more than 0% of the" in caplog.text
-
-
-def test_the_native_search_stops_before_it_grows(monkeypatch, caplog):
-    monkeypatch.setattr(memory, "used_and_installed", lambda: (0, 2**20))
-    assert petri.explore(switches(12), engine="native").complete
-    space = petri.explore(switches(17), engine="native")
-    assert is_native(space)
-    assert not space.complete
-    assert 2**10 < space.states < 2**17
-    assert verdicts(switches(17), ["always not deadlock"], "native")[0].holds is None
-    assert caplog.text.count("needs more than 70% of the 1 MB") == 2
 
 
 def test_compiling_ends(tmp_path):

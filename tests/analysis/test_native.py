@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import petri
+from petri.analysis import memory
 from petri.analysis.checking import Checker
 from petri.analysis.native import choosing
 from petri.errors import InputError, Span
@@ -180,3 +181,14 @@ def test_the_kernel_loads_so_that_these_tests_do_not_compare_python_with_itself(
 
     assert petri.explore(switches(3), engine="native").states == 8
     assert library._engine.cache_info().currsize == 1 and not caplog.messages
+
+
+def test_the_native_search_stops_before_it_outgrows_memory(monkeypatch, caplog):
+    monkeypatch.setattr(memory, "used_and_installed", lambda: (0, 2**20))
+    assert petri.explore(switches(12), engine="native").complete
+    space = petri.explore(switches(17), engine="native")
+    assert is_native(space)
+    assert not space.complete
+    assert 2**10 < space.states < 2**17
+    assert verdicts(switches(17), ["always not deadlock"], "native")[0].holds is None
+    assert caplog.text.count("needs more than 70% of the 1 MB") == 2
