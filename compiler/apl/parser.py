@@ -25,6 +25,11 @@ Given = tuple[str, Parsed]
 
 
 def parse(sources: Sequence[Source], meta: str | os.PathLike[str] | None = None) -> s.Program:
+    """Read one agent from each source, or raise one `InputError` with all the problems found.
+
+    `meta` is what `--meta` takes: the text of a meta-program, its file, or the name of a built-in interpreter. It
+    replaces every agent's own. The built-in interpreters come back as ordinary meta-programs.
+    """
     problems: list[Problem] = []
     everything, given = list(sources), None
     if meta is not None:
