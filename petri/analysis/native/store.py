@@ -1,63 +1,30 @@
-"""The memory that the kernel works in, and its operations in pieces short enough for Ctrl-C and progress."""
+"""The states found so far, and the kernel's operations on them in pieces short enough for Ctrl-C and progress."""
 
 from __future__ import annotations
 
-import contextlib
-import ctypes
-import mmap
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 from petri.analysis.memory import need_room
 from petri.analysis.native import frame as at
 from petri.analysis.native.layout import Layout
-from petri.analysis.native.library import kernel
+from petri.analysis.native.workspace import Workspace, zeros
 from petri.analysis.packed import PackedModel
 from petri.logic.limits import Exhausted
 
-_CHUNK = 16_384
-_HUGE_PAGE = 2**21
 _FIRST_BITS, _MOST_BITS = 10, 32
 _BYTES_BESIDE_A_STATE = 11  # its share of the table, and its parent
 
 
-def _address(memory: memoryview) -> int:
-    return ctypes.addressof(ctypes.c_char.from_buffer(memory))
-
-
-def _zeros(words: int) -> memoryview:
-    """Large blocks take memory only as they are written, in huge pages if the system has them."""
-    if 8 * words < _HUGE_PAGE:
-        return memoryview(bytearray(8 * max(words, 1))).cast("Q")
-    try:
-        block = mmap.mmap(-1, 8 * words, access=mmap.ACCESS_COPY)
-    except OSError:
-        raise Exhausted("the system refused more memory") from None
-    with contextlib.suppress(AttributeError, OSError):
-        block.madvise(mmap.MADV_HUGEPAGE)
-    return memoryview(block).cast("Q")
-
-
-class Store:
-    """Markings, numbered from 0, the start. `frame` has the registers, and `arrays` what some of them point to.
-
-    If it is `traced`, it keeps each state's parent.
-    """
+class Store(Workspace):
+    """Markings, numbered from 0, the start. If it is `traced`, it keeps each state's parent."""
 
     def __init__(self, model: PackedModel, traced: bool = False) -> None:
-        self.model, self.layout = model, Layout(model)
-        self.frame = _zeros(at.REGISTERS).cast("B").cast("q")
-        self.arrays: dict[int, memoryview] = {}
-        self.operate = kernel(_address(self.frame))
+        super().__init__(Layout(model))
+        self.model = model
         self._describe_net()
-        width, rules = self.layout.width, len(self.layout.rules)
-        self._chunk = max(min(_CHUNK, 256 * _CHUNK // (rules + width)), at.BATCH)
-        queue = at.QUEUE + rules
-        sizes = {at.COLUMNS: at.BATCH * width, at.ENABLED: at.BATCH * (rules // 64 + 1), at.FIRED: rules // 8 + 1}
-        sizes |= {at.WAITING: queue * width, at.HASHES: queue, at.SOURCES: queue, at.LABELS: _CHUNK, at.TOTALS: _CHUNK}
-        for register, size in sizes.items():
-            self.point(register, _zeros(size))
+        self.point(at.TOTALS, zeros(self.chunk))
         self.fill(at.STATES, self.layout.words(enumerate(model.unfolding.start)))
         if traced:
             self.fill(at.PARENTS, [0])
@@ -79,15 +46,6 @@ class Store:
         self.fill(at.SUMS, sums)
         self.fill(at.RULE_LABELS, [at.MOVES] * len(layout.rules))
 
-    def point(self, register: int, memory: memoryview) -> None:
-        self.frame[register], self.arrays[register] = _address(memory), memory
-
-    def fill(self, register: int, words: Iterable[int]) -> None:
-        self.point(register, memoryview(array("Q", chain(words, [0]))))
-
-    def __len__(self) -> int:
-        return self.frame[at.COUNT]
-
     def _grow(self) -> None:
         """The table is at most five eighths full. While it is small, it grows fourfold."""
         bits = self.frame[at.BITS]
@@ -105,20 +63,27 @@ class Store:
         self.frame[at.BITS], self.frame[at.CAPACITY] = bits, capacity
 
     def _enlarge(self, register: int, size: int) -> None:
-        old, new = self.arrays[register], _zeros(size)
+        old, new = self.arrays[register], zeros(size)
         new[: len(old)] = old
         self.point(register, new)
 
     def _index(self) -> None:
         if not self._indexed:
             self.arrays.pop(at.TABLE, None)
-            self.point(at.TABLE, _zeros(1 << self.frame[at.BITS] - 1))
+            self.point(at.TABLE, zeros(1 << self.frame[at.BITS] - 1))
             for first, end in self._chunks(0, len(self)):
                 self.operate(at.INDEX, first, end)
             self._indexed = True
 
     def _chunks(self, first: int, end: int) -> Iterator[tuple[int, int]]:
-        return ((start, min(start + self._chunk, end)) for start in range(first, end, self._chunk))
+        return ((start, min(start + self.chunk, end)) for start in range(first, end, self.chunk))
+
+    def _prepare(self, room: int) -> None:
+        """Get ready to add the successors of one state, at least."""
+        if len(self) + len(self.layout.rules) > self.frame[at.CAPACITY]:
+            self._grow()
+        self._index()
+        self.frame[at.ROOM] = min(room, 2**_MOST_BITS)
 
     def expand(self, first: int, end: int, room: int = 2**_MOST_BITS) -> int:
         """Follow the edges of some of a range of states, keeping up to `room` states in all. Returns where it stopped.
@@ -126,11 +91,8 @@ class Store:
         It may raise `Outgrown`.
         """
         frame = self.frame
-        if len(self) + len(self.layout.rules) > frame[at.CAPACITY]:
-            self._grow()
-        self._index()
-        frame[at.ROOM] = min(room, 2**_MOST_BITS)
-        stop = self.operate(at.EXPAND, first, min(end, first + self._chunk))
+        self._prepare(room)
+        stop = self.operate(at.EXPAND, first, min(end, first + self.chunk))
         if frame[at.OVERFLOW]:
             self.model.widen(self._state(at.WAITING, frame[at.OVERFLOW] - 1))
         return stop
@@ -161,11 +123,11 @@ class Store:
 
     def has_cycle(self) -> bool:
         self._index()
-        self.point(at.STACK, _zeros(len(self) + 1))
-        self.point(at.COLOURS, _zeros(len(self) // 8 + 1))
+        self.point(at.STACK, zeros(len(self) + 1))
+        self.point(at.COLOURS, zeros(len(self) // 8 + 1))
         self.frame[at.DEPTH] = 1
         while self.frame[at.DEPTH] and not self.frame[at.CYCLIC]:
-            self.operate(at.DESCEND, 0, self._chunk)
+            self.operate(at.DESCEND, 0, self.chunk)
         del self.arrays[at.STACK], self.arrays[at.COLOURS]
         return bool(self.frame[at.CYCLIC])
 
