@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import sqrt
 
+from petri.analysis.cores import cores
 from petri.analysis.tally import Sums, Tally, wilson
-from petri.analysis.workers import Workers, cores, local, on_cluster
+from petri.analysis.workers import Workers, local, on_cluster
 from petri.engine.running import step_limit
 from petri.engine.telling import Status
 from petri.engine.views import Shown

@@ -47,10 +47,6 @@ class Workers:
             yield waiting.popleft()()
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def own_functions(net: Net) -> list[str]:
     """The functions that another process could not find by the name of the net's language."""
     language = languages().get(net.language) if net.language else None

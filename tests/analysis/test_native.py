@@ -9,44 +9,13 @@ import pytest
 
 import petri
 from petri.analysis import memory
-from petri.analysis.checking import Checker
 from petri.analysis.native import choosing
-from petri.errors import InputError, Span
+from petri.errors import InputError
 from petri.formats.json_net import to_json
+from tests.analysis.engines import is_native, same_space, switches, verdicts
 from tests.analysis.unfoldable import unfoldable_net
 
 pytest.importorskip("numba")
-
-
-def graph(space):
-    found = space.to_networkx()
-    return list(found.nodes(data=True)), list(found.edges(data=True))
-
-
-def same_space(net, limit=10**6, drawn=True):
-    native, packed = (petri.explore(net, max_states=limit, engine=engine) for engine in ("native", "packed"))
-    assert native == packed
-    assert not drawn or graph(native) == graph(packed)
-    return native
-
-
-def verdicts(net, texts, engine, limit=10**6):
-    checker = Checker(net, [(text, Span("<property>")) for text in texts], True, limit)
-    checker.decide(engine)
-    return checker.verdicts
-
-
-def switches(count, back=True):
-    net = petri.NetBuilder("switches")
-    for i in range(count):
-        net.place(f"off{i}", 1).place(f"on{i}").transition(f"up{i}", f"off{i}", f"on{i}")
-        if back:
-            net.transition(f"down{i}", f"on{i}", f"off{i}")
-    return net.build()
-
-
-def is_native(space):
-    return type(space._count).__name__ == "NativeCount"
 
 
 @pytest.mark.parametrize("seed", range(60))

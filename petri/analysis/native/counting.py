@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 
 from petri.analysis.counting import Progress
 from petri.analysis.native import frame as at
+from petri.analysis.native.scouting import Scouts
 from petri.analysis.native.store import Store
 from petri.analysis.packed import PackedModel
 from petri.analysis.pumping import Pump, PumpWatch
@@ -52,9 +53,10 @@ class NativeCount:
 
     def run(self) -> None:
         store, first, fits = self._store, 0, True
-        while first < len(store) and fits and not self.pump:
-            first, fits = len(store), self._advance(first)
-            self.pump = self._pumps.look(len(self.seen), self.most_tokens)
+        with Scouts(store) as scouts:
+            while first < len(store) and fits and not self.pump:
+                first, fits = len(store), self._advance(scouts, first)
+                self.pump = self._pumps.look(len(self.seen), self.most_tokens)
         if not fits:
             self.edges += self._edges_within(first, len(store))
         cyclic = store.frame[at.CYCLIC] or ((store.frame[at.GOES_BACK] or not fits) and store.has_cycle())
@@ -63,13 +65,13 @@ class NativeCount:
         fired = store.arrays[at.FIRED].cast("B")
         self.stepper.fired.update(rule.move for number, rule in enumerate(store.layout.rules) if fired[number])
 
-    def _advance(self, first: int) -> bool:
+    def _advance(self, scouts: Scouts, first: int) -> bool:
         """Add the next level, or as much of it as the limit allows, and say whether that is all."""
-        store, end, position = self._store, len(self._store), first
+        store, end = self._store, len(self._store)
         room = self._limit - end
         store.frame[at.LEVEL_END], store.frame[at.EDGES] = end, 0
-        while position < end:
-            position = self._expand(position, end, 2**32)
+        for piece in scouts.expand(first, end):
+            self._note(*piece)
             if len(store) > 2 * self._limit:
                 store.keep_least(end, room + 1)
         fits = len(store) <= self._limit
@@ -80,20 +82,21 @@ class NativeCount:
         self.edges += edges
         return fits
 
-    def _expand(self, first: int, end: int, room: int) -> int:
+    def _note(self, first: int, stop: int) -> None:
+        """These states have just been expanded."""
         store, dead = self._store, self.stepper.dead
-        store.frame[at.DEAD] = 0
-        stop = store.expand(first, end, room)
         if store.frame[at.DEAD] and len(dead) < (enough := len(store.model.net.finals) + 1):
             numbers = [number for number, label in enumerate(store.labels(stop - first), first) if not label]
             dead.update(map(store.state, numbers[:enough]))
+        store.frame[at.DEAD] = 0
         self._progress(min(len(store), self._limit), self.edges + store.frame[at.EDGES])
-        return stop
 
     def _edges_within(self, first: int, end: int) -> int:
         self._store.frame[at.EDGES] = 0
         while first < end:
-            first = self._expand(first, end, room=0)
+            stop = self._store.expand(first, end, room=0)
+            self._note(first, stop)
+            first = stop
         return self._store.frame[at.EDGES]
 
     def _keep(self, first: int) -> None:

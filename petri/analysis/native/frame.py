@@ -7,11 +7,12 @@ QUEUE = 96
 MOVES = 1
 """The bit of a state's label that says that some rule is enabled."""
 
-EXPAND, INDEX, FIND, MEASURE, COMPARE, DESCEND = range(6)
+EXPAND, ADOPT, INDEX, FIND, MEASURE, COMPARE, DESCEND = range(7)
 
 # The net: numbers, then the addresses of the arrays that `Layout` describes.
 WIDTH, RULES, TEST_COUNT, SLOTS, RANKED = range(5)
 TESTS, CHANGES, GUARDS, FIELDS, PRIORITIES, SUM_STARTS, SUMS = range(5, 12)
+NET = slice(12)
 
 # The states: how many there are, how many fit in memory, and how many may be kept. The table has 2**BITS entries.
 COUNT, CAPACITY, ROOM, BITS = range(12, 16)
@@ -27,4 +28,7 @@ LEVEL_END, RULE_LABELS, FACTORS, LOW, HIGH, LABEL_BIT, DEPTH, STACK, COLOURS = r
 EDGES, DROPPED, GOES_BACK, CYCLIC, MOST_IN_SLOT, MOST_IN_ALL, DEAD, OVERFLOW = range(33, 41)
 LABELS, TOTALS, FIRED = range(41, 44)
 
-REGISTERS = 44
+# The address of a scout's frame, and the number that its first state has here.
+SCOUT, SCOUTED = range(44, 46)
+
+REGISTERS = 46

@@ -16,6 +16,7 @@ from petri.analysis.counting import Progress
 from petri.analysis.model import Move
 from petri.analysis.native import frame as at
 from petri.analysis.native.layout import LARGEST, Layout, Unsuited
+from petri.analysis.native.scouting import Scouts
 from petri.analysis.native.store import Store
 from petri.analysis.packed import PackedModel
 from petri.logic.terms import Term
@@ -83,10 +84,9 @@ def search_natively(
     if len(checks) < len(used):
         raise Unsuited
     store = Store(model, traced=True)
-    labeller, first = _Labeller(store, list(used.values())), 0
-    while bad and first < len(store):
-        end = store.expand(first, len(store), limit)
-        for number in labeller.unlike_earlier(first, end):
+    labeller = _Labeller(store, list(used.values()))
+    with Scouts(store) as scouts:
+        for number in _to_judge(store, scouts, labeller, limit, progress):
             state = store.state(number)
             moves = [move for move, _ in model.successors(state)]
             true_atoms = sum(1 << i for i, test in checks.items() if test(state, moves))
@@ -94,10 +94,17 @@ def search_natively(
                 del bad[key]
                 found(key, Lasso(_path(store, number), []))
             if not bad:
-                break
+                return True
+    return not store.frame[at.DROPPED]
+
+
+def _to_judge(store: Store, scouts: Scouts, labeller: _Labeller, limit: int, progress: Progress) -> Iterator[int]:
+    first = 0
+    while first < (end := len(store)):
+        for piece in scouts.expand(first, end, limit):
+            progress(len(store), store.frame[at.EDGES])
+            yield from labeller.unlike_earlier(*piece)
         first = end
-        progress(len(store), store.frame[at.EDGES])
-    return not bad or not store.frame[at.DROPPED]
 
 
 def _path(store: Store, number: int) -> list[Move]:

@@ -192,9 +192,9 @@ def _enable(f: Any, first: int, size: int) -> None:
 
 
 @_inlined
-def _admit(f: Any, waiting: int, width: int) -> None:
-    """Look up the successors in WAITING, and keep the new ones while there is room."""
-    table, bits, states, queue = _halves(f[at.TABLE]), f[at.BITS], f[at.STATES], f[at.WAITING]
+def _admit(f: Any, queue: int, waiting: int, width: int) -> None:
+    """Look up the successors in a queue, and keep the new ones while there is room."""
+    table, bits, states = _halves(f[at.TABLE]), f[at.BITS], f[at.STATES]
     hashes, sources, parents = _words(f[at.HASHES]), _numbers(f[at.SOURCES]), _halves(f[at.PARENTS])
     count, room, level_end, dropped, back, cyclic = f[at.COUNT], f[at.ROOM], f[at.LEVEL_END], 0, False, False
     traced = f[at.PARENTS] != 0
@@ -257,9 +257,9 @@ def _expand_rows(f: Any, first: int, end: int, width: int) -> int:
         labels[number - first] = label
         f[at.DEAD] += not label & MOVES
         if waiting >= QUEUE:
-            _admit(f, waiting, width)
+            _admit(f, queue, waiting, width)
             waiting = 0
-    _admit(f, waiting, width)
+    _admit(f, queue, waiting, width)
     return end
 
 
@@ -271,6 +271,23 @@ def _expand(f: Any, first: int, end: int) -> int:
     if f[at.WIDTH] == 2:
         return _expand_rows(f, first, end, int64(2))
     return _expand_rows(f, first, end, f[at.WIDTH])
+
+
+@_inlined
+def _adopt(f: Any, first: int, end: int) -> int:
+    """Admit some of a scout's states, as successors. It stops where memory may run short."""
+    scout, hashes, sources = _numbers(f[at.SCOUT]), _words(f[at.HASHES]), _numbers(f[at.SOURCES])
+    table, bits, width, parents = f[at.TABLE], f[at.BITS], f[at.WIDTH], _halves(scout[at.PARENTS])
+    while first < end and f[at.COUNT] < f[at.CAPACITY]:
+        offered, size = scout[at.STATES] + 8 * first * width, min(QUEUE, end - first, f[at.CAPACITY] - f[at.COUNT])
+        for k in range(size):
+            hashes[k] = hashed = _hash(_row(offered, k, width), width)
+            _prefetch(table + 4 * _home(hashed, bits))
+        for k in range(size if f[at.PARENTS] else 0):
+            sources[k] = f[at.SCOUTED] + int64(parents[first + k])
+        _admit(f, offered, size, width)
+        first += size
+    return first
 
 
 @_inlined
@@ -345,6 +362,8 @@ def _operate(frame: int, operation: int, first: int, end: int) -> Any:
     f = _numbers(frame)
     if operation == at.EXPAND:
         return _expand(f, first, end)
+    if operation == at.ADOPT:
+        return _adopt(f, first, end)
     if operation == at.FIND:
         return _find(f)
     if operation == at.INDEX:

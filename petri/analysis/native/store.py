@@ -9,11 +9,12 @@ from itertools import chain
 from petri.analysis.memory import need_room
 from petri.analysis.native import frame as at
 from petri.analysis.native.layout import Layout
-from petri.analysis.native.workspace import Workspace, zeros
+from petri.analysis.native.workspace import Workspace, address, zeros
 from petri.analysis.packed import PackedModel
 from petri.logic.limits import Exhausted
 
 _FIRST_BITS, _MOST_BITS = 10, 32
+MOST_STATES = 2**_MOST_BITS
 _BYTES_BESIDE_A_STATE = 11  # its share of the table, and its parent
 
 
@@ -83,9 +84,9 @@ class Store(Workspace):
         if len(self) + len(self.layout.rules) > self.frame[at.CAPACITY]:
             self._grow()
         self._index()
-        self.frame[at.ROOM] = min(room, 2**_MOST_BITS)
+        self.frame[at.ROOM] = min(room, MOST_STATES)
 
-    def expand(self, first: int, end: int, room: int = 2**_MOST_BITS) -> int:
+    def expand(self, first: int, end: int, room: int = MOST_STATES) -> int:
         """Follow the edges of some of a range of states, keeping up to `room` states in all. Returns where it stopped.
 
         It may raise `Outgrown`.
@@ -96,6 +97,19 @@ class Store(Workspace):
         if frame[at.OVERFLOW]:
             self.model.widen(self._state(at.WAITING, frame[at.OVERFLOW] - 1))
         return stop
+
+    def adopt(self, scout: Workspace, offers: range, expanded: range) -> None:
+        """Take what `expand` would have found from a scout, whose states in `offers` succeed ours in `expanded`."""
+        frame, edges, first = self.frame, self.frame[at.EDGES], offers.start
+        frame[at.SCOUT], frame[at.SCOUTED] = address(scout.frame), expanded.start
+        while first < offers.stop:
+            self._prepare(MOST_STATES)
+            first = self.operate(at.ADOPT, first, offers.stop)
+        frame[at.EDGES] = edges + scout.frame[at.EDGES]
+        frame[at.DEAD] += scout.frame[at.DEAD]
+        self.arrays[at.LABELS][: len(expanded)] = scout.arrays[at.LABELS][: len(expanded)]
+        for i, word in enumerate(scout.arrays[at.FIRED]):
+            self.arrays[at.FIRED][i] |= word
 
     def labels(self, count: int) -> list[int]:
         """Those of the first states of the last expansion."""
