@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -75,6 +76,22 @@ def best_time(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
 def in_turns(*measures: Callable[[], Figure], turns: int = 5) -> list[Figure]:
     """The least figure of each measure. They take turns, since a shared machine's speed drifts."""
     return [min(figures) for figures in zip(*([measure() for measure in measures] for _ in range(turns)), strict=True)]
+
+
+def can_spare_a_core() -> bool:
+    """Whether there are several, and `one_core` works on this system."""
+    return hasattr(os, "sched_setaffinity") and len(os.sched_getaffinity(0)) > 1
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Keep this thread, and the threads and processes that it starts, on one core."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(allowed)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 class Process(NamedTuple):

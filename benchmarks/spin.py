@@ -13,7 +13,19 @@ from pathlib import Path
 
 import petri
 from benchmarks.exploring import contest_model
-from benchmarks.harness import Process, Row, Skip, agree, benchmark, in_turns, need, petri_command, whole_process
+from benchmarks.harness import (
+    Process,
+    Row,
+    Skip,
+    agree,
+    benchmark,
+    can_spare_a_core,
+    in_turns,
+    need,
+    one_core,
+    petri_command,
+    whole_process,
+)
 from petri.analysis.unfolding import Unfolding, unfold
 
 _COMPILE = ["gcc", "-O2", "-DSAFETY", "-DNOREDUCE", "-DBFS", "-w", "-o", "pan", "pan.c"]
@@ -60,10 +72,12 @@ def _beside_spin(name: str, times: float, memory: float | None) -> Iterator[Row]
     space = json.loads(explore().output)  # this also fills the cache
     source = promela(unfold(petri.load(model), 40_000), space["max_tokens_in_place"])
     with tempfile.TemporaryDirectory() as folder:
-        ours, theirs = in_turns(explore, _pan(source, space["states"], Path(folder)))
+        held = [one_core()(explore)] if can_spare_a_core() else []
+        ours, theirs, *on_one_core = in_turns(explore, _pan(source, space["states"], Path(folder)), *held)
     agree((space["states"], space["edges"]), _counts(theirs.output))
-    figures = f"{ours.seconds:.2f} against {theirs.seconds:.2f} s"
-    yield Row(f"{name}, {space['states']:,} states, beside Spin", figures, theirs.seconds / ours.seconds, times)
+    for what, side in zip((f"{space['states']:,} states", "on one core"), (ours, *on_one_core), strict=False):
+        figures = f"{side.seconds:.2f} against {theirs.seconds:.2f} s"
+        yield Row(f"{name}, {what}, beside Spin", figures, theirs.seconds / side.seconds, times)
     figures = f"{ours.megabytes:.0f} against {theirs.megabytes:.0f} MB"
     yield Row(f"{name}, memory", figures, ours.megabytes / theirs.megabytes, at_most=memory)
 
