@@ -111,7 +111,7 @@ def _firings(modes: Iterable[RawMode]) -> list[dict[str, Any]]:
 def _print_verdict(net: Net, verdict: Verdict, verbose: bool) -> None:
     print(f"{_WORD[verdict.holds]}: {verdict.property}")
     if verdict.holds is None:
-        print("  the search was cut short: by --max-states, unless standard error names another limit")
+        print("  the search was cut short: by --max-states or Ctrl-C, unless standard error names another limit")
     if verdict.counterexample:
         _print_counterexample(net, verdict.counterexample, verbose)
 
