@@ -70,6 +70,14 @@ def _row(what: str, states: int, ours: float, theirs: float) -> Row:
     return Row(f"{what}, {states:,} states", f"{ours * 1e3:,.1f} against {theirs * 1e3:,.0f} ms", theirs / ours, 50)
 
 
+def _both_forks(seats: int, turns: int) -> Row:
+    explore = partial(petri.explore, philosophers.ours(seats), engine="packed")
+    space = explore()
+    forms = (partial(_snakes_time, form, space) for form in philosophers.snakes_forms(seats))
+    ours, *theirs = in_turns(lambda: best_time(explore)[0], *forms, turns=turns)
+    return _row(f"both forks at once, {seats} seats, beside SNAKES", space.states, ours, min(theirs))
+
+
 @benchmark
 def coloured_states() -> Iterator[Row]:
     """Our times include unfolding. SNAKES slows down as the table grows, so its rate at 7 seats flatters it."""
@@ -83,11 +91,8 @@ def coloured_states() -> Iterator[Row]:
     rate, their_rate = space.states / ours, sample.states / theirs
     figures = f"{rate:,.0f} against {their_rate:,.0f} states a second"
     yield Row(f"10 seats, {space.states:,} states, beside SNAKES' rate at 7 seats", figures, rate / their_rate, 50)
-    for seats in (10, 16):
-        net = philosophers.ours(seats)
-        ours, space = best_time(lambda net=net: petri.explore(net, engine="packed"))
-        theirs = min(_snakes_time(form, space) for form in philosophers.snakes_forms(seats))
-        yield _row(f"both forks at once, {seats} seats, beside SNAKES", space.states, ours, theirs)
+    for seats, turns in ((10, 5), (16, 1)):
+        yield _both_forks(seats, turns)
 
 
 @benchmark
