@@ -11,6 +11,7 @@ from petri.logic.limits import Exhausted
 
 SEARCH_PERCENT = 70
 _SECONDS_BETWEEN_LOOKS = 0.05
+_AMPLE_ADDRESSES = 2**33
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -38,6 +39,12 @@ def shortage(percent: int, needed: int, available: int | None) -> str | None:
     if available is not None and 100 * needed > percent * available:
         return f"this needs more than {percent}% of the {available >> 20:,} MB of memory, the limit"
     return None
+
+
+def can_afford_a_thread() -> bool:
+    """A thread's stack and heap reserve some 70 MB of addresses, which a search under a low `ulimit -v` would miss."""
+    allowed = _mapped_and_allowed()[1]
+    return allowed is None or allowed >= _AMPLE_ADDRESSES
 
 
 def used_and_installed() -> tuple[int, int | None]:

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import petri
+from petri.analysis import memory
 from petri.analysis.backends import model_for
 from petri.analysis.native import frame as at
 from tests.analysis.engines import same_space, switches, verdicts
@@ -156,6 +157,13 @@ def test_without_a_thread_the_search_goes_on_alone(adopted, small, monkeypatch):
     monkeypatch.setattr(threading.Thread, "start", refuse)
     assert same_space(switches(10), drawn=False).states == 1024
     assert not adopted
+
+
+@pytest.mark.parametrize(("gigabytes", "shared"), [(2, False), (16, True)])
+def test_scarce_addresses_are_kept_for_the_states(gigabytes, shared, adopted, small, monkeypatch):
+    monkeypatch.setattr(memory, "_mapped_and_allowed", lambda: (0, gigabytes << 30))
+    assert petri.explore(switches(10), engine="native").states == 1024
+    assert bool(adopted) is shared
 
 
 def test_a_search_can_run_while_python_shuts_down():

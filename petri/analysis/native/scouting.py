@@ -16,6 +16,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from petri.analysis.cores import cores
+from petri.analysis.memory import can_afford_a_thread
 from petri.analysis.native import frame as at
 from petri.analysis.native.store import MOST_STATES, Store
 from petri.analysis.native.workspace import Workspace, zeros
@@ -69,7 +70,7 @@ class Scouts(contextlib.ExitStack):
         super().__init__()
         self._store = store
         self._rows = min(ROWS, _MOST_WORDS // store.layout.width)
-        self._wanted = cores() > 1 and 4 * len(store.layout.rules) < self._rows
+        self._wanted = cores() > 1 and can_afford_a_thread() and 4 * len(store.layout.rules) < self._rows
         self._piece = min(self._rows // 8 + 1, store.chunk)  # the states that a scout is sent with
         self._sent: deque[tuple[_Scout, Callable[[], int]]] = deque()
         self._idle: list[_Scout] = []
