@@ -30,6 +30,7 @@ def adopted(monkeypatch):
 
     monkeypatch.setattr(scouting.Store, "adopt", record)
     monkeypatch.setattr(scouting, "cores", lambda: 2)
+    monkeypatch.setattr(memory, "_mapped_and_allowed", lambda: (0, None))
     return numbers
 
 
