@@ -14,6 +14,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from petri.analysis.cores import cores
+
 T = TypeVar("T")
 Figure = TypeVar("Figure", float, "Process")
 
@@ -80,7 +82,7 @@ def in_turns(*measures: Callable[[], Figure], turns: int = 5) -> list[Figure]:
 
 def can_spare_a_core() -> bool:
     """Whether there are several, and `one_core` works on this system."""
-    return hasattr(os, "sched_setaffinity") and len(os.sched_getaffinity(0)) > 1
+    return hasattr(os, "sched_setaffinity") and cores() > 1
 
 
 @contextmanager

@@ -57,8 +57,8 @@ class NativeCount:
             while first < len(store) and fits and not self.pump:
                 first, fits = len(store), self._advance(scouts, first)
                 self.pump = self._pumps.look(len(self.seen), self.most_tokens)
-        if not fits:
-            self.edges += self._edges_within(first, len(store))
+            if not fits:
+                self.edges += self._edges_within(scouts, first, len(store))
         cyclic = store.frame[at.CYCLIC] or ((store.frame[at.GOES_BACK] or not fits) and store.has_cycle())
         self.cyclic = bool(self.pump or cyclic)
         self.complete = fits and not self.pump
@@ -77,7 +77,7 @@ class NativeCount:
         fits = len(store) <= self._limit
         if not fits:
             store.keep_least(end, room)
-        edges = store.frame[at.EDGES] if fits else self._edges_within(first, end)
+        edges = store.frame[at.EDGES] if fits else self._edges_within(scouts, first, end)
         self._keep(end)
         self.edges += edges
         return fits
@@ -91,12 +91,10 @@ class NativeCount:
         store.frame[at.DEAD] = 0
         self._progress(min(len(store), self._limit), self.edges + store.frame[at.EDGES])
 
-    def _edges_within(self, first: int, end: int) -> int:
+    def _edges_within(self, scouts: Scouts, first: int, end: int) -> int:
         self._store.frame[at.EDGES] = 0
-        while first < end:
-            stop = self._store.expand(first, end, room=0)
-            self._note(first, stop)
-            first = stop
+        for piece in scouts.expand(first, end, room=0):
+            self._note(*piece)
         return self._store.frame[at.EDGES]
 
     def _keep(self, first: int) -> None:

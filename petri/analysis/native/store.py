@@ -86,7 +86,7 @@ class Store(Workspace):
         self._index()
         self.frame[at.ROOM] = min(room, MOST_STATES)
 
-    def expand(self, first: int, end: int, room: int = MOST_STATES) -> int:
+    def expand(self, first: int, end: int, room: int) -> int:
         """Follow the edges of some of a range of states, keeping up to `room` states in all. Returns where it stopped.
 
         It may raise `Outgrown`.
