@@ -178,3 +178,12 @@ def test_the_documented_examples_print_what_they_say(capsys):
     code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE) != []
+
+
+def test_a_token_is_matched_once_for_each_content_of_what_it_reads(monkeypatch):
+    asked, learn = [], ColouredModel._learn
+    monkeypatch.setattr(ColouredModel, "_learn", lambda *arguments: asked.append(1) or learn(*arguments))
+    net = petri.NetBuilder("lamps").place("off", range(8)).place("on")
+    net.transition("up", {"off": "X"}, {"on": "X"}).transition("down", {"on": "X"}, {"off": "X"})
+    space = petri.explore(net.build(), engine="coloured")
+    assert (space.states, space.edges, len(asked)) == (2**8, 8 * 2**8, 2 * 8)
